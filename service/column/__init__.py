@@ -1,0 +1,1 @@
+"""The column model: its scenario section, its checks, and the adapter to the solver."""

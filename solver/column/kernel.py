@@ -1,0 +1,131 @@
+"""The loop that keeps eight lanes busy. Each lane has its own clock, and takes the next member when its own ends."""
+
+import math
+
+import numpy as np
+
+from vadose.solver.column.boundaries import linearise_bottom, solve_surface
+from vadose.solver.column.member import enter_interval, load_member, write_balance, write_report
+from vadose.solver.column.newton import eliminate, substitute
+from vadose.solver.column.problem import Status
+from vadose.solver.column.roots import uptake_boost
+from vadose.solver.column.state import Inputs, Outputs, Record
+from vadose.solver.column.stepping import (
+    accept_step,
+    begin_steps,
+    has_converged,
+    is_too_coarse,
+    plan_step,
+    step_error,
+)
+from vadose.solver.compiling import compiled, entry_point, inlined
+from vadose.solver.tables import DRY_END
+from vadose.solver.vectors import LANES, scatter
+
+_RUNNING, _EMPTY, _IDLE = 0, -1, -2
+_MOST_FAILURES = 16  # in a row, each with a quarter of the step
+
+
+@compiled
+def _diagnose(index: int, nodes: np.ndarray, otherwise: int) -> int:
+    """Name the physical cause of a failure, if the last iterate shows one."""
+    saturated = True
+    for node in nodes:
+        if node.wetness[index] <= 1 - DRY_END:
+            return Status.DRIED_OUT.value
+        saturated &= node.wetness[index] > -1e-3
+    return Status.OVERFILLED.value if saturated else otherwise
+
+
+@inlined
+def _judge_iteration(
+    lane: Record, index: int, nodes: np.ndarray, inputs: Inputs, outputs: Outputs, tables: np.ndarray, settings: Record
+) -> bool:
+    """Iterate on, retry a shorter step, go on to the next, or end the member. Say if a new interval begins."""
+    lane.sweeps += 1
+    lane.iterations += 1
+    ends_interval = lane.step == lane.time_left
+    is_last = ends_interval and lane.interval == len(inputs.times) - 1
+    if not has_converged(lane, settings, is_last):
+        # A saturated zone can grow by only one node an iteration, however short the step. That is progress.
+        if lane.saturated > lane.most_saturated:
+            lane.most_saturated, lane.stalled = lane.saturated, 0
+        lane.stalled += 1
+        if lane.stalled < settings.max_iterations:
+            lane.damping = settings.damping * (0.5 if lane.stalled > settings.max_iterations // 2 else 1.0)
+            return False
+        lane.wished_step = lane.step / 4
+        lane.failures += 1
+    elif is_too_coarse(lane):
+        lane.wished_step = lane.step / math.sqrt(2 * step_error(lane))
+        lane.failures += 1
+    else:
+        accept_step(lane, settings)
+        if ends_interval:
+            if inputs.reports[lane.interval]:
+                write_report(lane, index, nodes, inputs.report_depths, outputs, tables, settings)
+            if is_last:
+                lane.status = Status.SOLVED.value
+                return False
+            lane.interval += 1
+            return True
+
+    if lane.failures > _MOST_FAILURES:
+        lane.status = _diagnose(index, nodes, Status.NOT_CONVERGED.value)
+    elif lane.sweeps > 4 * settings.max_steps or lane.steps >= settings.max_steps:
+        lane.status = _diagnose(index, nodes, Status.STEP_BUDGET_SPENT.value)
+    else:
+        plan_step(lane, settings)
+    return False
+
+
+@entry_point
+def run_members(
+    queue: np.ndarray,
+    nodes: np.ndarray,
+    lanes: np.ndarray,
+    inputs: Inputs,
+    outputs: Outputs,
+    tables: np.ndarray,
+    all_settings: np.ndarray,
+) -> None:
+    """Solve the members in `queue`, whose grids all have `len(nodes)` nodes."""
+    settings, taken, running = all_settings[0], 0, 0
+    for index in range(LANES):
+        # A lane that is left without a member still computes, so it needs a valid table to read.
+        load_member(lanes[index], index, queue[0], nodes, inputs, tables, settings)
+        lanes[index].status = _EMPTY
+    while True:
+        for index in range(LANES):
+            lane, new_interval = lanes[index], False
+            if lane.status == _RUNNING:
+                new_interval = _judge_iteration(lane, index, nodes, inputs, outputs, tables, settings)
+            if lane.status > _RUNNING:
+                write_balance(outputs.end[lane.member], lane, index, nodes, tables, settings)
+                effort = outputs.effort[lane.member]
+                effort.status, effort.steps, effort.sweeps = lane.status, lane.steps, lane.sweeps
+                effort.time, effort.moved = inputs.times[lane.interval] - lane.time_left, lane.moved
+                lane.status = _EMPTY
+                running -= 1
+            if lane.status == _EMPTY:
+                if taken == len(queue):
+                    lane.status = _IDLE
+                    continue
+                load_member(lane, index, queue[taken], nodes, inputs, tables, settings)
+                write_balance(outputs.start[lane.member], lane, index, nodes, tables, settings)
+                taken, running, new_interval = taken + 1, running + 1, True
+            if new_interval:
+                enter_interval(lane, index, nodes, inputs, tables, settings)
+                plan_step(lane, settings)
+        if running == 0:
+            return
+
+        begin_steps(nodes, lanes, settings)
+        if settings.compensated:
+            scatter(lanes, "uptake_boost", uptake_boost(nodes, lanes, tables, settings))
+        for index in range(LANES):
+            linearise_bottom(lanes[index], index, nodes, inputs.members[lanes[index].member], tables, settings)
+        eliminate(nodes, lanes, tables, settings)
+        for index in range(LANES):
+            solve_surface(lanes[index], index, nodes[0], inputs.members[lanes[index].member], settings.surface)
+        substitute(nodes, lanes, tables, settings)

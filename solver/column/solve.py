@@ -1,0 +1,126 @@
+"""Solve a batch of columns: tabulate the soils, lay the grids, run the kernel, and retry whoever struggles."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from vadose.solver.column.grid import build_grids
+from vadose.solver.column.kernel import run_members
+from vadose.solver.column.problem import BALANCE, EFFORT, Numerics, Problem, Solution, Status
+from vadose.solver.column.state import LANE, SETTINGS, SOIL, Inputs, Outputs, aligned_nodes
+from vadose.solver.tables import distinct_rows, tabulate
+from vadose.solver.vectors import LANES
+
+BALANCE_TOLERANCE = 0.005  # cm
+
+
+@dataclass(frozen=True)
+class _Attempt:
+    least_implicitness: float = 0.5
+    newton_change: float = 0.35
+    newton_share: float = 0.1
+    damping: float = 1.0
+    max_iterations: int = 16
+    tolerance_factor: float = 1.0
+
+
+_ATTEMPTS = (
+    _Attempt(),
+    _Attempt(least_implicitness=1, newton_change=0.05, newton_share=0.01, damping=0.5, max_iterations=40, tolerance_factor=0.3),
+    _Attempt(least_implicitness=1, newton_change=0.01, newton_share=0.01, damping=0.2, max_iterations=100, tolerance_factor=0.1),
+)
+
+
+def solve(problem: Problem, numerics: Numerics) -> Solution:
+    count = len(problem.members)
+    tables, soils = _soils(problem, numerics.table_pieces)
+    geometries, grid_of_member = distinct_rows(_geometry(problem))
+    grids, node_counts = build_grids(geometries, np.array([layer.refined for layer in problem.layers]), numerics)
+    arrays = (problem.times, problem.forcing, problem.initial_depths, problem.initial_values, problem.root_profile)
+    inputs = Inputs(
+        problem.members,
+        soils,
+        grids,
+        grid_of_member,
+        *(np.require(array, requirements="CW") for array in (*arrays, problem.reports, problem.report_depths)),
+    )
+    reports = (count, int(problem.reports.sum()))
+    outputs = Outputs(
+        np.zeros(count, EFFORT),
+        np.zeros(count, BALANCE),
+        np.zeros(count, BALANCE),
+        np.zeros(reports, BALANCE),
+        np.zeros((*reports, len(problem.report_depths))),
+        np.zeros((*reports, len(problem.report_depths))),
+    )
+    effort = outputs.effort
+    effort["nodes"] = node_counts[grid_of_member]
+    depths = grids["depth"]
+    root_nodes = np.minimum(((depths < geometries[:, 1:2]) & (depths > 0)).sum(axis=1) + 3, node_counts)
+    root_nodes[geometries[:, 1] == 0] = 0
+
+    unsolved = np.arange(count)
+    for attempt in _ATTEMPTS:
+        effort["attempts"][unsolved] += 1
+        for nodes in np.unique(effort["nodes"][unsolved]):
+            queue = unsolved[effort["nodes"][unsolved] == nodes]
+            settings = _settings(problem, numerics, attempt, nodes, root_nodes[grid_of_member[queue]].max())
+            run_members(queue, aligned_nodes(nodes), np.zeros(LANES, LANE), inputs, outputs, tables, settings)
+        leaks = ~(np.abs(_balance_error(outputs)) < BALANCE_TOLERANCE)
+        effort["status"][leaks & (effort["status"] == Status.SOLVED)] = Status.BALANCE_NOT_CLOSED
+        unsolved = np.flatnonzero(effort["status"] != Status.SOLVED)
+    return Solution(*outputs)
+
+
+def _balance_error(outputs: Outputs) -> np.ndarray:
+    start, end = outputs.start, outputs.end
+    gained = (end["storage"] - end["ponding"]) - (start["storage"] - start["ponding"])
+    return end["infiltration"] - end["transpiration"] - end["drainage"] - gained
+
+
+def _soils(problem: Problem, pieces: int) -> tuple[np.ndarray, np.ndarray]:
+    """All tables end to end, and each member's SOIL in each layer."""
+    count = len(problem.members)
+    soils = np.empty((count, len(problem.layers)), SOIL)
+    tables: list[np.ndarray] = []
+    first_rows: dict[int, np.ndarray] = {}  # slabs of one layer share its law, and so its tables
+    for layer, soil in zip(problem.layers, soils.T, strict=True):
+        law = layer.soil
+        if id(law) not in first_rows:
+            table, table_of_member = tabulate(law, count, pieces)
+            first_rows[id(law)] = sum(map(len, tables)) + table_of_member * table.shape[1]
+            tables.append(table.ravel())
+        soil["table"], soil["theta_r"], soil["theta_s"] = first_rows[id(law)], law.theta_r, law.theta_s
+        soil["head_scale"], soil["k_scale"] = law.length / layer.scale, law.k_s * np.square(layer.scale)
+    return np.concatenate(tables), soils
+
+
+def _geometry(problem: Problem) -> np.ndarray:
+    roots = problem.forcing["root_depth"]
+    columns = (roots.min(axis=1), roots.max(axis=1), *(layer.top for layer in problem.layers), problem.depth)
+    return np.column_stack([np.broadcast_to(column, len(problem.members)) for column in columns]).astype(float)
+
+
+def _settings(problem: Problem, numerics: Numerics, attempt: _Attempt, nodes: int, root_nodes: int) -> np.ndarray:
+    tolerance = numerics.tolerance * attempt.tolerance_factor
+    # Some ten times what the hardest soils need: for each interval, and for a front to pass each node.
+    budget = (30 * len(problem.times) + 10 * problem.times[-1] + 100 * nodes) / np.sqrt(tolerance)
+    values = {
+        "gravity": problem.gravity,
+        "tolerance": tolerance,
+        "max_step": numerics.max_step,
+        "least_implicitness": attempt.least_implicitness,
+        "newton_change": attempt.newton_change,
+        "newton_share": attempt.newton_share,
+        "damping": attempt.damping,
+        "surface": problem.surface,
+        "bottom": problem.bottom,
+        "evaporation": problem.evaporation,
+        "initial_is_theta": problem.initial_is_theta,
+        "compensated": (problem.members["compensation"] < 1).any(),
+        "pieces": numerics.table_pieces,
+        "root_nodes": root_nodes,
+        "max_iterations": attempt.max_iterations,
+        "max_steps": numerics.max_steps or budget + 2 * problem.times[-1] / numerics.max_step,
+    }
+    return np.array([tuple(values[name] for name in SETTINGS.names or ())], SETTINGS)

@@ -1,0 +1,1 @@
+"""Dask: the cluster, the task that solves one block of members, and the dispatcher."""
