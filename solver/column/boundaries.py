@@ -29,11 +29,12 @@ def solve_surface(lane: Record, index: int, top: Record, member: Record, kind: i
         lane.surface_excess = 0.0
         lane.surface_change = lane.set_wetness - wetness
         lane.infiltration_rate = inflow + slope * lane.surface_change
+        lane.evaporation_rate = max(-lane.infiltration_rate, 0.0)
         return
     if kind == Surface.FLUX:
         lane.surface_excess = lane.surface - inflow
         lane.surface_change = lane.surface_excess / slope
-        lane.infiltration_rate = lane.surface
+        lane.infiltration_rate, lane.evaporation_rate = lane.surface, max(-lane.surface, 0.0)
         return
 
     available = lane.rain + lane.pond / lane.step

@@ -20,15 +20,16 @@ THINNEST_LAYER = 1e-6
 
 def build_grids(geometry: Array, refined: np.ndarray, numerics: Numerics) -> tuple[np.ndarray, np.ndarray]:
     """The POINTs and their number, for each row of (shallowest roots, deepest roots, layer tops…, depth)."""
-    sizes = (
+    sizes: Any = (
         numerics.surface_cell,
         numerics.interface_cell,
         numerics.bottom_cell,
         numerics.root_cell,
         numerics.largest_cell,
         numerics.growth,
+        numerics.full_size_depth,
     )
-    geometry, sizes = np.ascontiguousarray(geometry), tuple(map(float, sizes))  # type: ignore[assignment]
+    geometry, sizes = np.ascontiguousarray(geometry), np.array(sizes)
     counts, scratch = np.zeros(len(geometry), np.int64), np.empty((2, _SAMPLES + 1))
     _place_nodes(geometry, refined, sizes, np.empty((len(geometry), 0), POINT), counts, scratch)
     points = np.zeros((len(geometry), counts.max()), POINT)
@@ -37,9 +38,12 @@ def build_grids(geometry: Array, refined: np.ndarray, numerics: Numerics) -> tup
 
 
 @inlined
-def _cell_size(depth: float, geometry: Array, refined: np.ndarray, sizes: Any) -> float:
-    surface, interface, bottom, root, largest, growth = sizes
+def _cell_size(depth: float, geometry: Array, refined: np.ndarray, sizes: Array) -> float:
     shallowest_roots, deepest_roots, end = geometry[0], geometry[1], geometry[-1]
+    growth, shrink = sizes[5], min(end / sizes[6], 1.0)
+    surface, interface, bottom, root, largest = (
+        shrink * sizes[0], shrink * sizes[1], shrink * sizes[2], shrink * sizes[3], shrink * sizes[4]
+    )
     size = min(largest, surface + growth * depth, bottom + growth * (end - depth))
     if deepest_roots > 0:
         size = min(size, root + growth * max(depth - deepest_roots, 0.0))
@@ -56,7 +60,7 @@ def _cell_size(depth: float, geometry: Array, refined: np.ndarray, sizes: Any) -
 
 @entry_point
 def _place_nodes(
-    geometries: Array, refined: np.ndarray, sizes: Any, points: np.ndarray, counts: np.ndarray, scratch: Array
+    geometries: Array, refined: np.ndarray, sizes: Array, points: np.ndarray, counts: np.ndarray, scratch: Array
 ) -> None:
     """Count each row's nodes, and place those for which `points` has room."""
     depths, cells_above = scratch[0], scratch[1]

@@ -7,8 +7,8 @@ import numpy as np
 from vadose.solver.column.boundaries import linearise_bottom, solve_surface
 from vadose.solver.column.member import enter_interval, load_member, write_balance, write_report
 from vadose.solver.column.newton import eliminate, substitute
-from vadose.solver.column.problem import Status
-from vadose.solver.column.roots import uptake_boost
+from vadose.solver.column.problem import Bottom, Surface
+from vadose.solver.column.roots import settle_uptake, uptake_boost
 from vadose.solver.column.state import Inputs, Outputs, Record
 from vadose.solver.column.stepping import (
     accept_step,
@@ -19,6 +19,7 @@ from vadose.solver.column.stepping import (
     step_error,
 )
 from vadose.solver.compiling import compiled, entry_point, inlined
+from vadose.solver.status import Status
 from vadose.solver.tables import DRY_END
 from vadose.solver.vectors import LANES, scatter
 
@@ -27,8 +28,10 @@ _MOST_FAILURES = 16  # in a row, each with a quarter of the step
 
 
 @compiled
-def _diagnose(index: int, nodes: np.ndarray, otherwise: int) -> int:
-    """Name the physical cause of a failure, if the last iterate shows one."""
+def _diagnose(index: int, nodes: np.ndarray, settings: Record, otherwise: int) -> int:
+    """Name the physical cause of a failure, if the last iterate shows one. Only a set flux can ask the impossible."""
+    if settings.surface != Surface.FLUX and settings.bottom != Bottom.FLUX:
+        return otherwise
     saturated = True
     for node in nodes:
         if node.wetness[index] <= 1 - DRY_END:
@@ -52,7 +55,8 @@ def _judge_iteration(
             lane.most_saturated, lane.stalled = lane.saturated, 0
         lane.stalled += 1
         if lane.stalled < settings.max_iterations:
-            lane.damping = settings.damping * (0.5 if lane.stalled > settings.max_iterations // 2 else 1.0)
+            if lane.stalled == settings.max_iterations // 2:
+                lane.damping = settings.damping / 2
             return False
         lane.wished_step = lane.step / 4
         lane.failures += 1
@@ -70,10 +74,10 @@ def _judge_iteration(
             lane.interval += 1
             return True
 
-    if lane.failures > _MOST_FAILURES:
-        lane.status = _diagnose(index, nodes, Status.NOT_CONVERGED.value)
+    if lane.failures > _MOST_FAILURES or (lane.failures and lane.wished_step < 1e-14 * lane.time_left):
+        lane.status = _diagnose(index, nodes, settings, Status.NOT_CONVERGED.value)
     elif lane.sweeps > 4 * settings.max_steps or lane.steps >= settings.max_steps:
-        lane.status = _diagnose(index, nodes, Status.STEP_BUDGET_SPENT.value)
+        lane.status = _diagnose(index, nodes, settings, Status.STEP_BUDGET_SPENT.value)
     else:
         plan_step(lane, settings)
     return False
@@ -104,7 +108,7 @@ def run_members(
                 write_balance(outputs.end[lane.member], lane, index, nodes, tables, settings)
                 effort = outputs.effort[lane.member]
                 effort.status, effort.steps, effort.sweeps = lane.status, lane.steps, lane.sweeps
-                effort.time, effort.moved = inputs.times[lane.interval] - lane.time_left, lane.moved
+                effort.time = inputs.times[lane.interval] - lane.time_left
                 lane.status = _EMPTY
                 running -= 1
             if lane.status == _EMPTY:
@@ -129,3 +133,5 @@ def run_members(
         for index in range(LANES):
             solve_surface(lanes[index], index, nodes[0], inputs.members[lanes[index].member], settings.surface)
         substitute(nodes, lanes, tables, settings)
+        if settings.compensated:
+            settle_uptake(nodes, lanes, tables, settings)

@@ -68,8 +68,7 @@ def load_member(
     lane.rain = lane.potential_evaporation = lane.potential_transpiration = lane.surface = lane.bottom = 0.0
     lane.runoff_rate = lane.earlier_runoff_rate = lane.evaporation_rate = lane.pond = lane.trial_pond = 0.0
     lane.commit = lane.flux_age = lane.drying_demand = 0.0
-    lane.evaporation_share = lane.uptake_boost = 1.0
-    lane.growth = 4.0
+    lane.evaporation_share = lane.uptake_boost = lane.growth = 1.0
     lane.root_depth, lane.anchor = -1.0, last
     lane.h1, lane.wet_slope, lane.h4 = constants.h1, 1 / (constants.h1 - constants.h2), constants.h4
     lane.critical_stress = constants.compensation

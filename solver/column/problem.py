@@ -32,15 +32,6 @@ class Evaporation(IntEnum):
     BOESTEN = 2
 
 
-class Status(IntEnum):
-    SOLVED = 1
-    NOT_CONVERGED = 2
-    STEP_BUDGET_SPENT = 3
-    DRIED_OUT = 4  # a set flux asks for more water than the soil can deliver
-    OVERFILLED = 5  # a set flux pushes water into a column that can neither hold it nor pass it on
-    BALANCE_NOT_CLOSED = 6
-
-
 # What holds for a member through the whole run. Feddes' h3 is h3_high at demand_high and above, h3_low at demand_low
 # and below. Roots make up for stress in full while the stress index is above `compensation`.
 MEMBER = record(
@@ -53,13 +44,13 @@ MEMBER = record(
 # An interval that starts a day carries that day's totals, for the daily evaporation laws; others have NaN.
 FORCING = record("rain evaporation transpiration root_depth surface bottom day_rain day_evaporation")
 
-# Sums since the start, and the state at that time.
+# Sums since the start, and the state at that time. `infiltration` is net of evaporation.
 BALANCE = record(
     "infiltration runoff evaporation transpiration drainage storage ponding water_table_depth root_zone_theta"
 )
 
-# `moved` is the sum over the steps of the largest amount of water to pass any depth.
-EFFORT = record("time moved", "status steps sweeps nodes attempts")
+# `time` is how far the member got.
+EFFORT = record("time", "status steps sweeps nodes attempts")
 
 
 @dataclass(frozen=True)
@@ -79,9 +70,11 @@ class Numerics:
     largest_cell: float
     growth: float  # cm of cell size for each cm away from a small cell
     tolerance: float  # cm of water by which a step may change the flow past any depth
-    table_pieces: int
+    table_pieces: int  # a power of two
+    full_size_depth: float = 0.0  # in a column shorter than this, all cells shrink in proportion
     max_step: float = np.inf
-    max_steps: int | None = None
+    max_steps: int | None = None  # by default, a budget that suits the problem
+    patience: int = 1  # multiplies the budget
 
 
 @dataclass(frozen=True)

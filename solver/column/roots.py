@@ -8,7 +8,7 @@ import numpy as np
 from vadose.solver.column.soil import Soil, soil_at
 from vadose.solver.column.state import Record
 from vadose.solver.compiling import compiled, inlined
-from vadose.solver.vectors import Vector, gather, load, maximum, minimum, splat, where
+from vadose.solver.vectors import Vector, gather, load, maximum, minimum, scatter, splat, store, where
 
 
 @inlined
@@ -29,7 +29,24 @@ def uptake_boost(nodes: np.ndarray, lanes: np.ndarray, tables: np.ndarray, setti
     for i in range(settings.root_nodes):
         stress, _ = feddes_stress(soil_at(nodes[i], tables, settings.pieces), h1, wet_slope, h4, dry_slope)
         index += load(nodes[i].root_share) * stress
-    return 1.0 / maximum(index, gather(lanes, "critical_stress"))
+    critical = gather(lanes, "critical_stress")
+    return where(critical < 1.0, 1.0 / maximum(index, critical), 1.0)
+
+
+@inlined
+def settle_uptake(nodes: np.ndarray, lanes: np.ndarray, tables: np.ndarray, settings: Record) -> None:
+    """The boost lags by an iteration. Book the uptake with the new one, and count the difference as unconverged."""
+    lag = uptake_boost(nodes, lanes, tables, settings) / gather(lanes, "uptake_boost") - 1.0
+    total, demand = gather(lanes, "uptake_share"), gather(lanes, "potential_transpiration") * gather(lanes, "step")
+    extra = minimum(gather(lanes, "implicitness") * lag, 1.0 / maximum(total, 1e-300) - 1.0)
+    extra = where(gather(lanes, "critical_stress") < 1.0, extra, 0.0)
+    for i in range(settings.root_nodes):
+        node = nodes[i]
+        more = extra * load(node.trial_stress)
+        store(node.trial_stress, load(node.trial_stress) + more)
+        store(node.trial_water, load(node.trial_water) - demand * load(node.root_share) * more)
+    scatter(lanes, "uptake_share", total + extra * total)
+    scatter(lanes, "nonlinearity", maximum(abs(extra) * total * demand, gather(lanes, "nonlinearity")))
 
 
 @inlined
@@ -45,7 +62,7 @@ def spread_roots(nodes: np.ndarray, lane: int, root_nodes: int, root_depth: floa
     base, above, last = 0.0, 0.0, len(profile) - 1
     for i in range(root_nodes):
         base += nodes[i].thickness[lane]
-        share = 1.0
+        share = 1.0 if root_depth > 0 else 0.0
         if base < root_depth * (1 - 1e-12):
             position = base / root_depth * last
             left = int(position)

@@ -6,8 +6,9 @@ import numpy as np
 
 from vadose.solver.column.grid import build_grids
 from vadose.solver.column.kernel import run_members
-from vadose.solver.column.problem import BALANCE, EFFORT, Numerics, Problem, Solution, Status
+from vadose.solver.column.problem import BALANCE, EFFORT, Numerics, Problem, Solution
 from vadose.solver.column.state import LANE, SETTINGS, SOIL, Inputs, Outputs, aligned_nodes
+from vadose.solver.status import Status
 from vadose.solver.tables import distinct_rows, tabulate
 from vadose.solver.vectors import LANES
 
@@ -121,6 +122,6 @@ def _settings(problem: Problem, numerics: Numerics, attempt: _Attempt, nodes: in
         "pieces": numerics.table_pieces,
         "root_nodes": root_nodes,
         "max_iterations": attempt.max_iterations,
-        "max_steps": numerics.max_steps or budget + 2 * problem.times[-1] / numerics.max_step,
+        "max_steps": numerics.patience * (numerics.max_steps or budget + 2 * problem.times[-1] / numerics.max_step),
     }
     return np.array([tuple(values[name] for name in SETTINGS.names or ())], SETTINGS)

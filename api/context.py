@@ -1,0 +1,54 @@
+"""What the routes share."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Annotated, Any, TypeVar
+
+import anyio
+from fastapi import Depends, Path, Request
+
+from vadose.service.catalogue import Catalogue
+from vadose.service.faults import InputError
+from vadose.service.store import ResultStore
+from vadose.workers.jobs import Job, Jobs
+
+Result = TypeVar("Result")
+
+
+@dataclass
+class Context:
+    jobs: Jobs
+    examples: Catalogue
+    # Heavy work takes turns, in two queues, so that neither starves status requests of the interpreter.
+    commands: anyio.CapacityLimiter = field(default_factory=lambda: anyio.CapacityLimiter(2))
+    queries: anyio.CapacityLimiter = field(default_factory=lambda: anyio.CapacityLimiter(2))
+
+    async def command(self, work: Callable[..., Result], *arguments: Any) -> Result:
+        return await anyio.to_thread.run_sync(work, *arguments, limiter=self.commands)
+
+    async def query(self, job: Job, work: Callable[[ResultStore], Result]) -> Result:
+        def run() -> Result:
+            try:
+                store = ResultStore(self.jobs.location(job))
+            except InputError as error:
+                self.jobs.get(job.entry.id)
+                raise OSError(f"the store of job {job.entry.id} can't be read: {error}") from None
+            result = work(store)
+            self.jobs.get(job.entry.id)  # if it was deleted meanwhile, its chunks have read as empty
+            return result
+
+        return await anyio.to_thread.run_sync(run, limiter=self.queries)
+
+
+async def _context(request: Request) -> Context:
+    return request.app.state.context  # type: ignore[no-any-return]
+
+
+Shared = Annotated[Context, Depends(_context)]
+
+
+async def _job(context: Shared, job_id: Annotated[str, Path(alias="id")]) -> Job:
+    return context.jobs.get(job_id)
+
+
+NamedJob = Annotated[Job, Depends(_job)]

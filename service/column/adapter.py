@@ -1,0 +1,264 @@
+"""From a `column` section to the solver's arrays, and back to named results."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from vadose.service.column.forcing import Forcing
+from vadose.service.column.outputs import SERIES, TOTALS, ColumnOutputs, amounts
+from vadose.service.column.resolution import choose_numerics, refined, rough_node_count
+from vadose.service.column.schema import Atmosphere, Column, Discharge
+from vadose.service.column.series import Profile, as_rows, interpolate
+from vadose.service.faults import InputError, under
+from vadose.service.model import NUMERICAL_ERROR, Batch, Coordinate, FieldGrid, Model, Setting, Variable, joined
+from vadose.service.quantities import Ref, Value
+from vadose.service.schema import Conflict, Resolve, parts_of
+from vadose.solver.column.problem import MEMBER, Bottom, Evaporation, Layer, Numerics, Problem, Surface
+from vadose.solver.laws import Array
+from vadose.solver.status import Status
+
+_BOTTOMS = {
+    "free_drainage": Bottom.FREE_DRAINAGE,
+    "no_flow": Bottom.FLUX,
+    "flux": Bottom.FLUX,
+    "head": Bottom.HEAD,
+    "water_table": Bottom.HEAD,
+    "seepage_face": Bottom.SEEPAGE_FACE,
+    "water_table_discharge": Bottom.DISCHARGE,
+}
+_CHECKED_FOR_ERROR = ("transpiration", "evaporation", "infiltration", "runoff", "drainage", "storage_change", "final_water_table_depth")
+_WORKING_BYTES = 32 * 2**20
+_ROOT_SAMPLES = 1000
+_NO_WET_SIDE = {"h1": 2e30, "h2": 1e30}
+
+
+class ColumnModel(Model):
+    name = "column"
+    section_type = Column
+    outputs_type = ColumnOutputs
+    fills_lanes = True
+
+    def __init__(self, section: Column, outputs: ColumnOutputs, setting: Setting) -> None:
+        self._column, self._outputs, self._setting = section, outputs, setting
+        self._is_atmosphere = isinstance(section.surface, Atmosphere)
+        with under("column"):
+            self._forcing = Forcing(section, setting.files)
+        self.clock = self._forcing.clock
+        self.input_series = self._forcing.weather.series()
+        self.coordinates = {"depth": Coordinate(np.array(outputs.depths), "cm", "depth below the surface")}
+        self.report_ends = self._report_times()
+        self._ends = self.clock.merged(self.report_ends, *self._forcing.breaks())
+        setting.files.limits.check("max_intervals", len(self._ends), "intervals of time", "column.period")
+        self._reports = np.zeros(len(self._ends), bool)
+        self._reports[np.searchsorted(self._ends, self.report_ends - 2 * self.clock.slack)] = True
+        self._slabs = self._slab_count()
+
+        cover = self._forcing.courses.get("vegetation.cover")
+        evaporates = self._forcing.weather.has_demand and not (cover and set(cover.values) == {1})
+        self._numerics = choose_numerics(section, evaporates, self.report_ends[0] if outputs.times else self.clock.duration)
+        setting.files.limits.check("max_intervals", self.clock.duration / self._numerics.max_step / 50, "fifties of steps", "column.numerics.max_step")
+        self.variables = self._variables(evaporates)
+        steps = (1.5 * max(len(self._ends), min(self.clock.duration, 100)) + 100) * max(0.15 / self._numerics.tolerance, 1) ** 0.45
+        varied_soils = sum(any(isinstance(part, Ref) and not path.endswith(("theta_r", "theta_s", "k_s")) for path, part in parts_of(layer.soil, "")) for layer in section.layers)
+        self.seconds_per_member = self._nodes(setting.typical) * max(steps, self.clock.duration / self._numerics.max_step) * (2.5e-8 if varied_soils else 1.3e-8)
+
+    def _nodes(self, value: Resolve) -> float:
+        roots = self._forcing.courses.get("vegetation.root_depth")
+        depth, root_depth = np.nan_to_num(np.max(value(self._column.depth)), nan=100), max(np.nanmax(np.append(value(item), 0)) for item in set(roots.values)) if roots else 0
+        return rough_node_count(self._numerics, max(float(depth), 0.01), min(root_depth, depth), len(self._column.layers), self._slabs)
+
+    def _report_times(self) -> Array:
+        outputs, clock = self._outputs, self.clock
+        if not outputs.series:
+            return np.zeros(0)
+        if outputs.times:
+            ends = np.array([clock.days(moment, "outputs.times") for moment in outputs.times])
+            if (np.diff(ends, prepend=0) <= 4 * clock.slack).any() or ends[-1] > clock.duration + clock.slack:
+                raise InputError(f"must rise, from after the start to at most the end of the run ({clock.duration:g} d)", "outputs.times")
+            self.coordinates["time"] = clock.coordinate(ends, "end of the interval")
+            return ends
+        self._setting.files.limits.check("max_intervals", clock.duration / (outputs.every or 1), "intervals of time", "outputs.every")
+        records = self._forcing.weather.record_ends
+        ends = clock.regular(outputs.every or 1.0) if outputs.every or records is None else records
+        self.coordinates["time"] = clock.coordinate(np.append(0.0, ends[:-1]), "start of the interval")
+        return ends
+
+    def _slab_count(self) -> int:
+        column, path = self._column, "column.slab_thickness"
+        if column.slab_thickness is None:
+            if self._setting.fields:
+                raise InputError(f"is required, since ${min(self._setting.fields)} is drawn as a field", path)
+            return 0
+        if isinstance(column.depth, Ref):
+            raise InputError("must be a plain number in a column with slabs", "column.depth")
+        count = math.ceil(column.depth / column.slab_thickness - 1e-9)
+        self._setting.files.limits.check("max_cells", 3 * count, "cells", path)
+        self.coordinates["slab"] = Coordinate(column.slab_thickness * np.arange(count), "cm", "depth of the slab's top")
+        usable = tuple(f"layers.{i}.{key}" for i in range(len(column.layers)) for key in ("soil", "scale"))
+        self.field_grid = FieldGrid(("slab",), (column.slab_thickness,), usable)
+        return count
+
+    def _variables(self, evaporates: bool) -> dict[str, Variable]:
+        column = self._column
+        has_water_table = column.bottom.type not in ("free_drainage", "head", "flux") and column.orientation == "vertical"
+        headlines = {
+            "infiltration": not self._is_atmosphere,
+            "transpiration": column.vegetation is not None,
+            "evaporation": evaporates or not self._is_atmosphere,
+            "runoff": self._is_atmosphere,
+            "drainage": True,
+            "storage_change": True,
+            "final_water_table_depth": has_water_table,
+        }
+        variables = {name: replace(variable, headline=headlines.get(name, False)) for name, variable in TOTALS.items()}
+        for name in _CHECKED_FOR_ERROR if column.error_sample else ():
+            long_name = f"{TOTALS[name].long_name}: this run less a finer one"
+            variables[name + NUMERICAL_ERROR] = Variable(TOTALS[name].units, long_name, comment="NaN beyond the sample")
+        return variables | {name: SERIES[name] for name in self._outputs.series}
+
+    def conflicts(self, value: Resolve) -> Iterator[Conflict]:
+        column, outputs, forcing, limits = self._column, self._outputs, self._forcing, self._setting.files.limits
+        depth = value(column.depth)
+        if roots := forcing.courses.get("vegetation.root_depth"):
+            for root_depth in set(roots.values):
+                yield "column.vegetation.root_depth", value(root_depth) > depth, "must be at most the column's depth"
+            yield "column.vegetation.root_depth", len(roots.values) == 1 and value(roots.values[0]) <= 0, "must be above 0"
+        for i, (day, event) in enumerate(zip(forcing.irrigation_days, column.irrigation, strict=True)):
+            outside = (value(day) < 1) | (value(day) - 1 + event.duration > self.clock.duration * (1 + 1e-9))
+            yield f"column.irrigation.{i}", outside, f"must lie within the period of {self.clock.duration:g} days"
+        yield "outputs.depths", max(outputs.depths, default=0) > depth, "must be at most the column's depth"
+        yield "outputs.series", "root_zone_theta" in outputs.series and not roots, "root_zone_theta needs vegetation"
+        yield "outputs.series", "water_table_depth" in outputs.series and column.orientation == "horizontal", "a horizontal column has no water table"
+        yield "column", self._nodes(value) > limits.max_cells, limits.refusal("max_cells", "has too many cells")
+
+    def solve(self, batch: Batch) -> dict[str, Any]:
+        numerics = replace(self._numerics, patience=10 ** min(batch.retries, 3))
+        results = self.solve_with(batch, numerics)
+        if self._column.error_sample:
+            sample = np.flatnonzero(batch.members < self._column.error_sample)
+            finer = self.solve_with(batch.take(sample), refined(numerics)) if len(sample) else None
+            for name in _CHECKED_FOR_ERROR:
+                error = results[name + NUMERICAL_ERROR] = np.full(len(batch), np.nan)
+                if finer:
+                    error[sample] = np.where(finer["status"] == Status.SOLVED, results[name][sample] - finer[name], np.nan)
+        return results
+
+    def solve_with(self, batch: Batch, numerics: Numerics) -> dict[str, Any]:
+        """Solve in parts small enough for the members' own tables, forcing and reports."""
+        shapes = {id(layer.soil): layer.soil.shape for layer in self._layers(batch)}
+        tables = sum(any(np.ndim(part) and np.ptp(part) > 0 for part in shape) for shape in shapes.values())
+        forcing_rows = len(self._forcing.build(self._ends, batch.take([0, 0]))[0]) - 1
+        reported = len(self.report_ends) * (240 + 16 * len(self._outputs.depths))
+        size = 100 * tables * numerics.table_pieces + 200 * forcing_rows * len(self._ends) + reported + 100 * self._slabs + 2000
+        return joined([self._solve_part(part, numerics) for part in batch.parts(max(_WORKING_BYTES // size, 8))])
+
+    def _solve_part(self, batch: Batch, numerics: Numerics) -> dict[str, Any]:
+        from vadose.solver.column.solve import solve
+
+        forcing, rates = self._forcing.build(self._ends, batch)
+        solution = solve(self.problem(batch, forcing), numerics)
+        lengths = np.diff(self._ends, prepend=0.0)
+        sums = {name: np.cumsum(rate * lengths, axis=1) for name, rate in rates.items()}
+        effort = solution.effort
+        results = amounts(solution.end, solution.start, {name: values[:, -1] for name, values in sums.items()}, self._is_atmosphere)
+        results |= {
+            "status": effort["status"],
+            "initial_water_table_depth": solution.start["water_table_depth"],
+            "final_water_table_depth": solution.end["water_table_depth"],
+            "time_steps": effort["steps"],
+            "attempts": effort["attempts"],
+            "failure_time": np.where(effort["status"] == Status.SOLVED, np.nan, effort["time"]),
+        }
+        reports, series = solution.reports, self._outputs.series
+        so_far = amounts(reports, solution.start[:, None], {name: values[:, self._reports] for name, values in sums.items()}, self._is_atmosphere)
+        for name in series:
+            if name.endswith("_rate"):
+                results[name] = np.diff(so_far[name.removesuffix("_rate")], prepend=0.0) / np.diff(self.report_ends, prepend=0.0)
+            elif name in ("theta", "head"):
+                results[name] = getattr(solution, name)
+            else:
+                results[name] = reports[name] * (10 if SERIES[name].units == "mm" else 1)
+        return results
+
+    def problem(self, batch: Batch, forcing: np.ndarray) -> Problem:
+        column = self._column
+        depths, values = self._initial_profile(batch)
+        return Problem(
+            members=self._constants(batch),
+            depth=batch.value(column.depth),
+            layers=self._layers(batch),
+            times=self._ends,
+            forcing=forcing,
+            surface=Surface[column.surface.type.upper()],
+            bottom=_BOTTOMS[column.bottom.type],
+            initial_depths=depths,
+            initial_values=values,
+            initial_is_theta=column.initial.theta is not None,
+            root_profile=self._root_profile(batch),
+            reports=self._reports,
+            report_depths=np.array(self._outputs.depths, dtype=float),
+            evaporation=Evaporation[column.surface.evaporation.law.upper()] if self._is_atmosphere else Evaporation.DARCY,
+            gravity=float(column.orientation == "vertical"),
+        )
+
+    def _layers(self, batch: Batch) -> list[Layer]:
+        """A layer that holds a field becomes one layer for each slab; those outside it are empty."""
+        column, fields, layers = self._column, self._setting.fields, []
+
+        def in_slab(slab: int, value: Value) -> Any:
+            return batch.value(value)[:, slab] if isinstance(value, Ref) and value.name in fields else batch.value(value)
+
+        bounds = [batch.value(value) for value in (*(layer.top for layer in column.layers), column.depth)]
+        for layer, top, base in zip(column.layers, bounds, bounds[1:], strict=False):
+            in_fields = [path for path, part in parts_of(layer, "") if isinstance(part, Ref) and part.name in fields]
+            if not in_fields:
+                layers.append(Layer(top, layer.soil.build(batch.value), batch.value(layer.scale)))
+                continue
+            shared = layer.soil.build(batch.value) if in_fields == ["scale"] else None
+            for slab, slab_top in enumerate(self.coordinates["slab"].values):
+                value = partial(in_slab, slab)
+                layers.append(Layer(np.clip(slab_top, top, base), shared or layer.soil.build(value), value(layer.scale), refined=slab == 0))
+        return layers
+
+    def _initial_profile(self, batch: Batch) -> tuple[Array, Array]:
+        initial = self._column.initial
+        given = initial.head if initial.theta is None else initial.theta
+        if isinstance(given, Profile):
+            return np.array([given.depths]), as_rows(given.values, batch.value)
+        if given is not None:
+            return np.zeros((1, 1)), as_rows([given], batch.value)
+        depths = as_rows([0.0, self._column.depth], batch.value)
+        return depths, depths - np.reshape(self._column.initial_water_table(batch.value), (-1, 1))
+
+    def _root_profile(self, batch: Batch) -> Array:
+        density = self._column.vegetation and self._column.vegetation.root_density
+        if not density:
+            return np.array([[0.0, 1.0]])
+        middles = (np.arange(_ROOT_SAMPLES) + 0.5) / _ROOT_SAMPLES
+        above = np.cumsum(interpolate(middles, np.array(density.fractions), as_rows(density.values, batch.value)) + 1e-300, axis=1)
+        return np.pad(above / above[:, -1:], ((0, 0), (1, 0)))
+
+    def _constants(self, batch: Batch) -> np.ndarray:
+        column, value = self._column, batch.value
+        surface, bottom, vegetation = column.surface, column.bottom, column.vegetation
+        constants: dict[str, Any] = _NO_WET_SIDE | {"h4": -1.0, "demand_high": 1.0, "compensation": 1.0}
+        if isinstance(surface, Atmosphere):
+            constants |= {"max_ponding": value(surface.max_ponding), "min_head": value(surface.min_head)}
+            constants["evaporation_beta"] = value(getattr(surface.evaporation, "beta", 0.0))
+            constants["wetting_rain"] = value(getattr(surface.evaporation, "wetting_rain", 0.0)) / 10
+        if isinstance(bottom, Discharge):
+            constants |= {"discharge": value(bottom.q_ref) / np.square(value(bottom.scale)), "decay": value(bottom.decay)}
+        if vegetation is not None:
+            stress = vegetation.stress
+            heads = {"h1": stress.h1, "h2": stress.h2, "h3_high": stress.h3_high or stress.h3, "h3_low": stress.h3_low or stress.h3, "h4": stress.h4}
+            constants |= {name: value(head) for name, head in heads.items() if head is not None}
+            constants |= {"demand_high": value(stress.demand_high) / 10, "demand_low": value(stress.demand_low) / 10}
+            constants["compensation"] = value(vegetation.compensation)
+        members = np.zeros(len(batch), MEMBER)
+        for name, values in constants.items():
+            members[name] = values
+        return members

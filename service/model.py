@@ -1,0 +1,136 @@
+"""What a model is to the rest of the product. Sampling, storage, statistics and HTTP know nothing more of it."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar
+
+import numpy as np
+
+from vadose.service.files import Files
+from vadose.service.quantities import Ref, Value
+from vadose.service.schema import Conflict, Resolve, Section
+from vadose.solver.laws import Array
+
+NUMERICAL_ERROR = "_numerical_error"  # a model may store this beside a variable, for a sample of the members
+
+
+@dataclass(frozen=True)
+class Variable:
+    units: str
+    long_name: str
+    dims: tuple[str, ...] = ()  # its own, after the sweep axes and `member`
+    headline: bool = False  # shown in the table at the end of a run
+    diagnostic: bool = False  # kept even for a member that failed
+    of_case: bool = False  # made by `reduce`, so without a `member` dimension
+    tiled: bool = False  # made by `solve_tile`
+    comment: str = ""  # says what NaN means
+
+
+@dataclass(frozen=True)
+class Coordinate:
+    values: np.ndarray
+    units: str
+    long_name: str
+    relative: "Coordinate | None" = None  # takes its place where sweep cases have different dates
+
+
+@dataclass(frozen=True)
+class FieldGrid:
+    """Where a random variable with `field` takes its values."""
+
+    dims: tuple[str, ...]
+    spacing: tuple[float, ...]
+    usable_at: tuple[str, ...]  # the paths, within the model's section, under which a field may stand
+
+
+@dataclass(frozen=True)
+class Setting:
+    """What a model may know of the scenario around it."""
+
+    files: Files
+    fields: frozenset[str]  # the names that are drawn as fields
+    typical: Resolve  # a middling value of any `$name`, for estimates of cost
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Members to solve together."""
+
+    members: np.ndarray  # their indices
+    values: Mapping[str, Any]  # each `$name`, by member
+    uniforms: Callable[[str, np.ndarray, int], Array]  # (a stream's name, members, how many for each)
+    seed: int = 0
+    retries: int = 0  # how often the user has asked for the failed members to be tried again
+    tiles: Mapping[str, Array] | None = None  # what `solve_tile` made, if the member was solved in tiles
+
+    def __len__(self) -> int:
+        return len(self.members)
+
+    def value(self, value: Value) -> Any:
+        return self.values[value.name] if isinstance(value, Ref) else value
+
+    def each(self, value: Value) -> Array:
+        return np.broadcast_to(np.asarray(self.value(value), dtype=float), len(self))
+
+    def take(self, which: Any) -> "Batch":
+        return replace(self, members=self.members[which], values={name: array[which] for name, array in self.values.items()})
+
+    def parts(self, size: int) -> Iterator["Batch"]:
+        count = -(-len(self) // size)
+        for part in range(count):
+            yield self.take(slice(part * len(self) // count, (part + 1) * len(self) // count))
+
+
+def joined(parts: list[dict[str, Any]]) -> dict[str, Any]:
+    return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+
+
+@dataclass(frozen=True)
+class InputSeries:
+    time: Coordinate
+    values: dict[str, tuple[Variable, Array]]
+
+
+class NoOutputs(Section):
+    """This model's outputs are fixed."""
+
+
+class Model:
+    """One adapter between a scenario's section and a solver.
+
+    The constructor gets the validated section and `outputs`. It reads any files, raises InputError with paths from
+    the top of the scenario, and sets the attributes below.
+    """
+
+    name: ClassVar[str]
+    section_type: ClassVar[Any]
+    outputs_type: ClassVar[type[Section]] = NoOutputs
+
+    variables: dict[str, Variable]
+    coordinates: dict[str, Coordinate]
+    seconds_per_member: float  # a rough figure that sizes the blocks; it must not depend on the machine
+    field_grid: FieldGrid | None = None
+    input_series: InputSeries | None = None
+    draws_its_own: bool = False  # whether members differ even without `random`
+    fills_lanes: bool = False  # whether eight members take hardly longer than one
+    tile_rows: int | None = None  # if set, a member is solved in tiles along the first dimension of the field grid
+    reduce_from: tuple[str, ...] = ()  # the variables that `reduce` reads
+
+    def __init__(self, section: Any, outputs: Any, setting: Setting) -> None:
+        raise NotImplementedError
+
+    def conflicts(self, value: Resolve) -> Iterator[Conflict]:
+        """Like a section's, for conditions that need the files or the outputs. Paths start at the top."""
+        return iter(())
+
+    def solve(self, batch: Batch) -> dict[str, Any]:
+        """`status` and each variable, by member. A member's result must not depend on the rest of its batch."""
+        raise NotImplementedError
+
+    def solve_tile(self, batch: Batch, rows: slice) -> dict[str, Array]:
+        """The tiled variables on these rows, of which the first and the last only serve as neighbours."""
+        raise NotImplementedError
+
+    def reduce(self, batch: Batch, solved: dict[str, Array]) -> dict[str, Array]:
+        """The variables of one sweep case as a whole, from its solved members. The batch holds no fields."""
+        raise NotImplementedError

@@ -1,0 +1,6 @@
+"""The models that a scenario can name."""
+
+from vadose.service.column.adapter import ColumnModel
+from vadose.service.model import Model
+
+MODELS: dict[str, type[Model]] = {model.name: model for model in (ColumnModel,)}

@@ -1,0 +1,44 @@
+"""What a set of results holds."""
+
+from typing import Any
+
+import numpy as np
+
+from vadose.service.results import Counts, Results
+from vadose.service.selection import label_text
+from vadose.solver.status import Status
+
+_MOST_LABELS = 1000
+
+
+def failures(status: np.ndarray) -> dict[str, int]:
+    """The number of members with each named failure."""
+    counts = np.bincount(status[status > Status.SOLVED], minlength=len(Status))
+    return {code.name.lower(): int(counts[code]) for code in Status if counts[code]}
+
+
+def describe(results: Results) -> dict[str, Any]:
+    status, headlines, inputs = results.status(), results.listed("headline_variables"), results.listed("input_variables")
+    variables = {
+        name: {
+            "dims": list(results.dims(name)),
+            "units": results.units(name),
+            "long_name": results.array(name).attrs.get("long_name", name),
+            "role": "headline" if name in headlines else "input" if name in inputs else "output",
+        }
+        for name in results.variables
+        if name != "status"
+    }
+    coords = {}
+    for dim in dict.fromkeys(dim for about in variables.values() for dim in about["dims"] if dim != "member"):
+        values = results.coordinate(dim)
+        coords[dim] = {"size": len(values), "labels": [label_text(label) for label in values[:_MOST_LABELS]], "weighted": results.is_weighted(dim)}
+    return {
+        "name": results.attributes.get("title", ""),
+        "notes": results.attributes.get("notes", "").splitlines(),
+        "members": Counts.of(status).as_dict(),
+        "failures": failures(status),
+        "axes": list(results.axes),
+        "coords": coords,
+        "variables": variables,
+    }

@@ -1,0 +1,110 @@
+"""A file as rows of text cells. There is one reading for each sheet of a workbook, or each possible separator."""
+
+import csv
+import datetime
+import io
+import re
+import unicodedata
+import warnings
+import zipfile
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from vadose.service.faults import InputError, choices, shown
+from vadose.service.limits import Limits
+from vadose.service.reading.decoding import decode
+
+_COMMENT = re.compile(r"\s*\"?(#(?![A-Z/0]+[!?A]([,;\t]|$))|\*|!|%|//|```)")  # but not a spreadsheet's #N/A or #REF!
+_WORD = re.compile(r"\"[^\"]*\"|'[^']*'|\S+(?: \d\d?:\d\d(?::\d\d)?)?(?: [(\[][^)\]]*[)\]])?")
+
+
+@dataclass(frozen=True, slots=True)
+class Row:
+    number: int  # the line in the file, or the row in the sheet
+    cells: list[str]
+    is_comment: bool = False
+
+
+@dataclass(frozen=True)
+class Reading:
+    rows: Callable[[], Iterator[Row]]  # leaves out empty rows
+    separator: str | None = None
+    sheet: str | None = None
+    epoch: str = "1899-12-30"  # of the spreadsheet's day numbers
+
+
+def readings(content: bytes, sheet: str | None, limits: Limits) -> list[Reading]:
+    if content.startswith(b"PK\x03\x04"):
+        return _sheets(content, sheet, limits)
+    if content.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError("is an old .xls workbook; save it as .xlsx or CSV")
+    if sheet is not None:
+        raise InputError("is not a workbook, so `sheet` would be ignored")
+    text = decode(content)
+    if "\0" in text:
+        raise InputError("is not a text file or an .xlsx workbook")
+    limits.check("max_values", text.count("\n"), "lines")
+    lines = (text if text.isascii() else unicodedata.normalize("NFKC", text).replace("−", "-")).split("\n")
+    declared = re.fullmatch(r'"?sep=(.)"?', lines[0].strip(" "), re.IGNORECASE)
+    separators = [declared[1]] if declared else [mark for mark in "\t;,| " if mark in text]
+    return [Reading(partial(_text_rows, lines, mark), mark) for mark in (*separators, "\0")]
+
+
+def _split(line: str, separator: str) -> list[str]:
+    if separator == " ":
+        cells = _WORD.findall(line)
+    elif '"' in line and separator != "\0":
+        try:
+            cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+        except csv.Error:
+            cells = [line]
+    else:
+        cells = line.split(separator)
+    return [cell.strip(" \t\"'") for cell in cells]
+
+
+def _text_rows(lines: list[str], separator: str) -> Iterator[Row]:
+    for number, line in enumerate(lines, 1):
+        comment = _COMMENT.match(line)
+        cells = _split(line[comment.end() :] if comment else line, separator)
+        if any(cells):
+            yield Row(number, cells, bool(comment))
+
+
+def _cell_text(value: Any) -> str:
+    if isinstance(value, datetime.datetime):  # spreadsheets keep times as fractions of a day, a hair off the second
+        return (value + datetime.timedelta(milliseconds=500)).isoformat(timespec="seconds")
+    return "" if value is None else unicodedata.normalize("NFKC", str(value)).replace("−", "-").strip()
+
+
+def _sheets(content: bytes, sheet: str | None, limits: Limits) -> list[Reading]:
+    import openpyxl
+
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            unpacked = sum(item.file_size for item in archive.infolist())
+        limits.check("max_values", unpacked // 100, "cells, judging by its unpacked size")
+        with warnings.catch_warnings(action="ignore"):  # about styles and extensions, which hold no data
+            book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+            if sheet is not None and sheet not in book.sheetnames:
+                raise InputError(f"has no sheet {shown(sheet)}; {choices(sheet, book.sheetnames)}")
+            sheets = {page.title: _sheet_rows(page, limits) for page in book.worksheets if sheet in (None, page.title)}
+    except InputError:
+        raise
+    except Exception as error:
+        raise InputError(f"is not a readable .xlsx workbook ({type(error).__name__}); save it again as .xlsx or CSV") from None
+    return [Reading(rows.__iter__, sheet=title, epoch=book.epoch.date().isoformat()) for title, rows in sheets.items()]
+
+
+def _sheet_rows(page: Any, limits: Limits) -> list[Row]:
+    page.reset_dimensions()  # some programs write a wrong size
+    rows, count = [], 0
+    for number, values in enumerate(page.iter_rows(values_only=True), 1):
+        cells = [_cell_text(value) for value in values]
+        count += len(cells) + 1
+        limits.check("max_values", count, "cells")
+        if any(cells):
+            rows.append(Row(number, cells, bool(_COMMENT.match(cells[0]))))
+    return rows

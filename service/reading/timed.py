@@ -1,0 +1,59 @@
+"""A table of one quantity against time: a boundary's course, or observations."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from vadose.service.faults import InputError
+from vadose.service.files import Files
+from vadose.service.reading.dates import DATE_COLUMNS, read_dates
+from vadose.service.reading.table import Table, TableFile, key_of, vocabulary_of
+from vadose.service.times import Clock
+from vadose.solver.laws import Array
+
+_MISSING_CODES = (-9999.0, -9999.9, -99999.0)
+
+
+@dataclass(frozen=True)
+class Timed:
+    """The rows that have a value, in order of time."""
+
+    table: Table
+    rows: np.ndarray
+    days: Array  # since the start of the run
+    values: Array
+    whole_days: bool  # whether the rows name days, not moments
+
+    def fault(self, message: str, index: Any = None) -> InputError:
+        return self.table.fault(message, None if index is None else self.rows[index])
+
+
+def read_timed(source: TableFile, files: Files, clock: Clock, unit: str, also_called: str = "value", more: Collection[str] = ()) -> Timed:
+    """Times are dates, `day` numbers from 1, or `time` since the start. With `more` columns, times may repeat."""
+    table = Table(source, files, {"value", also_called, *more} | vocabulary_of(DATE_COLUMNS))
+    table.check_options(["value", "time", *more, *DATE_COLUMNS])
+    if "time" not in source.columns and (dates := read_dates(table)) is not None:
+        days, whole_days = clock.since_start(dates, "file"), bool((dates == dates.astype("M8[D]")).all())
+    elif column := table.find("time", {"t", "days"}):
+        days, whole_days = table.complete(table.quantity("time", column, "d"), column), False
+    elif column := table.find("day", {"day_number"}):
+        days, whole_days = table.complete(table.numbers(column), column) - 1, True
+    else:
+        raise table.fault(f"no column holds the date, day or time. Its columns are {', '.join(table.labels[:50])}; name one with `columns`")
+
+    timing = vocabulary_of(DATE_COLUMNS) | {"t", "days", "day_number", *more, *map(key_of, source.columns.values())}
+    rest = [column for column in table.columns if not column.keys & timing]
+    column = table.find("value", {key_of(also_called)}) or (rest[0] if len(rest) == 1 else table.require("value"))
+    # A head may well be −999 cm; nothing else here can.
+    values = table.quantity("value", column, unit, _MISSING_CODES if unit == "cm" else (-99.0, -999.0, *_MISSING_CODES))
+    rows = np.flatnonzero(~np.isnan(values))
+    if not len(rows):
+        raise table.fault("has no values", column=column)
+    rows = rows[np.argsort(days[rows], kind="stable")]
+    for i in np.flatnonzero(np.diff(days[rows]) == 0)[: 0 if any(table.find(name) for name in more if name == "depth") else 1]:
+        raise table.fault(f"has the same time as row {table.row_numbers[rows[i]]}; remove one", rows[i + 1])
+    skipped = f", leaving out {len(table) - len(rows)} rows without one" if len(rows) < len(table) else ""
+    table.note(f"{len(rows):,} values from column {column.label} in {source.units.get('value', column.unit) or unit}{skipped}")
+    return Timed(table, rows, days[rows], values[rows], whole_days)

@@ -1,0 +1,188 @@
+"""A job's zarr store. It holds all that is needed to go on with the job, so it is also the job's state."""
+
+import json
+import math
+import shutil
+import uuid
+from collections.abc import Mapping
+from dataclasses import fields
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import zarr
+
+from vadose.service import storage
+from vadose.service.faults import InputError
+from vadose.service.files import Files
+from vadose.service.layout import check_size
+from vadose.service.limits import Limits
+from vadose.service.metadata import FORMAT, ROOT_KEY, build_metadata
+from vadose.service.results import Region, Results
+from vadose.service.study import Study
+from vadose.solver.status import Status
+
+# Inside an array's folder, where no zarr reader looks.
+_CLAIM_KEY = "status/claim"
+LOCK_FILE = "status/lock"
+# The limits were checked when the job was accepted; a worker's own settings must not refuse it.
+NO_LIMITS = Limits(**{field.name: 2**62 for field in fields(Limits)})
+
+
+class NotClaimed(Exception):
+    """The store does not carry this run's claim."""
+
+
+class ResultStore(Results):
+    def __init__(self, location: str) -> None:
+        self.location, self.storage = location, storage.open_storage(location)
+        try:
+            root = storage.read_key(self.storage, ROOT_KEY) if storage.is_remote(location) or Path(location).is_dir() else None
+            self.attributes = json.loads(root or b"{}").get("attributes", {})
+            version = self.attributes.get("vadose_format")
+        except (ValueError, AttributeError):
+            version = None
+        if not isinstance(version, int):
+            raise InputError(f"{location} {'is not a vadose store' if storage.holds_anything(location) else 'does not exist'}")
+        if version > FORMAT:
+            raise InputError(
+                f"{location} has store format {version}, written by a newer vadose ({self.attributes.get('vadose_version')}); "
+                f"this one reads formats up to {FORMAT}. Upgrade vadose"
+            )
+        self.group = zarr.open_group(self.storage, mode="r+", zarr_format=3, use_consolidated=True)
+        self._arrays: dict[str, Any] = {}
+        self.required_claim: str | None = None
+        self.labels = self.array("status").attrs.get("coordinates", "").split()
+        self._arrays = dict(self.group.arrays())
+        self.variables = [name for name in self._arrays if name not in self.labels and self.dims(name) != (name,)]
+        order = self.attributes["variables"].split()
+        self.variables.sort(key=lambda name: order.index(name) if name in order else -1)
+        self.shape: tuple[int, ...] = self.array("status").shape
+        self.block: tuple[int, ...] = self.array("status").chunks
+
+    @classmethod
+    def create(cls, location: str, study: Study) -> "ResultStore":
+        contents = build_metadata(study, study.members, study.layout.block, {"retries": 0})
+        if storage.is_remote(location):
+            _commit(location, contents)
+        else:
+            # Made beside its place and moved in, so that a crash leaves no half-made store to be refused later.
+            draft = Path(location).with_name(f".{uuid.uuid4().hex}.draft")
+            draft.mkdir(parents=True)
+            try:
+                _commit(str(draft), contents)
+                if Path(location).is_dir():
+                    Path(location).rmdir()
+                draft.rename(location)
+            finally:
+                shutil.rmtree(draft, ignore_errors=True)
+        store = cls(location)
+        store.__dict__["study"] = study
+        return store
+
+    @cached_property
+    def study(self) -> Study:
+        return self._study(self.attributes["scenario_members"], NO_LIMITS)
+
+    def _study(self, members: int, limits: Limits) -> Study:
+        sources = {name: array for name, array in self.group["inputs/sources"].arrays()}  # type: ignore[union-attr]  # noqa: C416
+        document = json.loads(sources.pop("scenario")[:].tobytes())  # type: ignore[union-attr]
+        attached = {str(array.attrs["name"]): array[:].tobytes() for array in sources.values()}  # type: ignore[union-attr]
+        return Study(document | ({"members": members} if members else {}), Files(limits, attached))
+
+    def holds(self, study: Study) -> bool:
+        own = self.attributes["scenario_fingerprint"], self.attributes["scenario_members"]
+        return own == (study.fingerprint, study.scenario.members or 0)
+
+    @property
+    def members(self) -> int:
+        return self.shape[-1]
+
+    @property
+    def is_tiled(self) -> bool:
+        return "progress" in self.group
+
+    def array(self, name: str) -> Any:
+        if name not in self._arrays:
+            self._arrays[name] = self.group[name]
+        return self._arrays[name]
+
+    def dims(self, name: str) -> tuple[str, ...]:
+        return tuple(self.array(name).metadata.dimension_names or ())
+
+    def coordinate(self, name: str) -> np.ndarray:
+        array = self.array(name)
+        if origin := array.attrs["units"].partition("seconds since ")[2]:
+            return np.datetime64(origin, "s") + array[:].astype("m8[s]")
+        return np.asarray(array[:].astype(object) if array.dtype.kind in "TOU" else array[:])
+
+    def read(self, names: list[str], region: Region) -> dict[str, np.ndarray]:
+        return dict(zip(names, storage.together(*(self.array(name).async_array.getitem(region) for name in names)), strict=True))
+
+    def write(self, values: Mapping[str, Any], region: Region) -> None:
+        if self.required_claim and not is_claimed(self.location, self.required_claim):
+            raise NotClaimed
+        storage.together(*(self.array(name).async_array.setitem(region, array) for name, array in values.items()))
+
+    @property
+    def block_grid(self) -> tuple[int, ...]:
+        return tuple(-(-size // step) for size, step in zip(self.shape, self.block, strict=True))
+
+    def block_region(self, index: int) -> tuple[slice, ...]:
+        place = np.unravel_index(index, self.block_grid)
+        return tuple(slice(int(i) * step, min((int(i) + 1) * step, size)) for i, step, size in zip(place, self.block, self.shape, strict=True))
+
+    def claim(self) -> str:
+        """Start a run. A task writes only where it sees its run's claim: not in a stale copy, nor in a later run."""
+        token = uuid.uuid4().hex
+        storage.write_keys(self.storage, {_CLAIM_KEY: token.encode()})
+        return token
+
+    def release(self) -> None:
+        """End a run: tasks that are still going will write nothing."""
+        storage.together(self.storage.delete(_CLAIM_KEY))
+
+    def extended(self, members: int, limits: Limits) -> "ResultStore":
+        """The store with room for more members, as if its scenario had asked for them."""
+        if obstacle := self.study.obstacle_to_extending:
+            raise InputError(f"the ensemble can't be extended: {obstacle}", "members")
+        study = self._study(members, limits)
+        if study.members <= self.members:
+            raise InputError(f"must be more than the store has: it holds {self.members:,} for each case", "members")
+        return self._rewritten(study, study.members, {})
+
+    def grown(self, members: int) -> "ResultStore":
+        """The store with room for another round of `until`."""
+        check_size(self.study, self.study.layout, members)
+        return self._rewritten(self.study, members, {})
+
+    def with_failed_pending(self) -> "ResultStore":
+        """Mark the failed members as pending. They are given a larger budget of steps."""
+        if not ((status := self.status()) > Status.SOLVED).any():
+            return self
+        store = self._rewritten(self.study, self.members, {"retries": self.attributes["retries"] + 1})
+        for index in range(math.prod(self.block_grid)):
+            region = self.block_region(index)
+            if (failed := status[region] > Status.SOLVED).any():
+                store.write({"status": np.where(failed, Status.PENDING, status[region])}, region)
+        return store
+
+    def _rewritten(self, study: Study, members: int, attributes: dict[str, Any]) -> "ResultStore":
+        _commit(self.location, build_metadata(study, members, self.block, {"retries": self.attributes["retries"]} | attributes))
+        store = ResultStore(self.location)
+        store.__dict__["study"] = study
+        return store
+
+
+def is_claimed(location: str, token: str) -> bool:
+    if not storage.is_remote(location) and not Path(location).is_dir():
+        return False
+    return storage.read_key(storage.open_storage(location), _CLAIM_KEY) == token.encode()
+
+
+def _commit(location: str, contents: dict[str, bytes]) -> None:
+    """Readers go by the root's consolidated metadata, so writing it last changes the store in one step."""
+    target = storage.open_storage(location)
+    storage.write_keys(target, {key: content for key, content in contents.items() if key != ROOT_KEY})
+    storage.write_keys(target, {ROOT_KEY: contents[ROOT_KEY]})

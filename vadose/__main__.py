@@ -1,0 +1,5 @@
+import sys
+
+from vadose.cli import main
+
+sys.exit(main())

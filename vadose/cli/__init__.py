@@ -1,0 +1,35 @@
+"""The command line. Exit codes: 0 all solved, 1 the run or some member failed, 2 bad input."""
+
+import os
+import signal
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from vadose.cli.arguments import build_parser
+from vadose.service.faults import InputError, RunError
+
+_INTERRUPTED = 130
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")  # a console that lacks ± or θ gets a question mark, not a crash
+    options = build_parser().parse_args(arguments)
+    module, _, function = options.command.partition(":")
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        return int(getattr(import_module(f"vadose.cli.{module}"), function)(options) or 0)
+    except (InputError, RunError) as error:
+        from vadose.terminal import say
+
+        several = isinstance(error, InputError) and len(error.faults) > 1
+        say(f"Error: {len(error.faults)} faults\n  " + str(error).replace("\n", "\n  ") if several else f"Error: {error}")  # type: ignore[union-attr]
+        return 2 if isinstance(error, InputError) else 1
+    except KeyboardInterrupt:
+        print("Stopped." + getattr(options, "after_interrupt", ""), file=sys.stderr)
+        return _INTERRUPTED
+    except BrokenPipeError:  # the reader, such as `head`, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0

@@ -1,0 +1,94 @@
+"""The commands and their flags. Nothing heavy is imported here."""
+
+import argparse
+import os
+from typing import Any
+
+_SCENARIO_HELP = "a YAML or JSON file, or an example's name"
+_RESUMABLE = " What was solved is kept: run the same command again to go on."
+
+
+class _Version(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: Any) -> None:
+        import vadose
+
+        print(f"vadose {vadose.__version__}")
+        parser.exit()
+
+
+def _from_environment(parser: argparse.ArgumentParser, flag: str, help: str, default: Any = None, **options: Any) -> None:
+    variable = "VADOSE_" + flag.removeprefix("--").upper().replace("-", "_")
+    shown = f" (default {default})" if default is not None else ""
+    parser.add_argument(flag, default=os.environ.get(variable) or default, help=f"{help}{shown} [{variable}]", **options)
+
+
+def _scenario(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("scenario", metavar="SCENARIO", help=_SCENARIO_HELP)
+    parser.add_argument("--set", action="append", default=[], metavar="PATH=VALUE", help="change a value: members=200; null removes a key")
+
+
+def _cluster(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("cluster")
+    group.add_argument("--workers", type=int, metavar="N", help="local worker processes (default: one a core) [VADOSE_WORKERS]")
+    group.add_argument("--scheduler", metavar="ADDRESS", help="use this dask scheduler in place of a local cluster [VADOSE_SCHEDULER]")
+    group.add_argument("--dashboard", metavar="HOST:PORT", help="for the local dashboard (default: a free port on 127.0.0.1) [VADOSE_DASHBOARD]")
+    for flag, what in (("ca-file", "certificate authority"), ("cert", "this client's certificate"), ("key", "this client's key")):
+        group.add_argument(f"--tls-{flag}", metavar="FILE", help=f"mutual TLS: {what} [VADOSE_TLS_{flag.upper().replace('-', '_')}]")
+
+
+def _selection(parser: argparse.ArgumentParser, pool: bool = True) -> None:
+    if pool:
+        parser.add_argument("--pool", action="append", default=[], metavar="DIM", help="also reduce over this dimension, with its weights")
+    parser.add_argument("--select", action="append", default=[], metavar="DIM=LABEL", help="keep one label of a dimension")
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="vadose",
+        description="Ensembles of soil-water simulations. Start with `vadose run hupsel`.",
+        epilog="Exit codes: 0 all solved, 1 the run or some member failed, 2 bad input.",
+    )
+    parser.add_argument("--version", action=_Version, nargs=0, help="show the version")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+
+    def command(name: str, function: str, help: str, **defaults: str) -> argparse.ArgumentParser:
+        added = commands.add_parser(name, help=help, description=help[0].upper() + help[1:] + ".", allow_abbrev=False)
+        added.set_defaults(command=function, **defaults)
+        return added
+
+    run = command("run", "solving:run", "solve a scenario into a zarr store, or resume it", after_interrupt=_RESUMABLE)
+    _scenario(run)
+    run.add_argument("--out", metavar="STORE", help="a folder or an s3:// address (default: the scenario's name + .zarr)")
+    run.add_argument("--overwrite", action="store_true", help="replace a vadose store that is already there")
+    _cluster(run)
+
+    _scenario(command("check", "solving:check", "check a scenario, say what its files hold, and estimate time and disk"))
+
+    examples = command("examples", "listing:examples", "list the examples, or print one")
+    examples.add_argument("name", nargs="?", metavar="NAME")
+
+    show = command("show", "reading:show", "summarise a store, or one of its variables")
+    show.add_argument("store", metavar="STORE")
+    show.add_argument("--variable", metavar="NAME", help="all the moments and quantiles of this one")
+    _selection(show)
+    show.add_argument("--json", action="store_true", help="print what the HTTP route would answer")
+
+    extend = command("extend", "solving:extend", "add members to a random ensemble", after_interrupt=" `vadose retry` goes on from here.")
+    extend.add_argument("store", metavar="STORE")
+    extend.add_argument("--members", type=int, required=True, metavar="N", help="the new number for each case")
+    _cluster(extend)
+
+    retry = command("retry", "solving:retry", "solve a store's failed and pending members, with a larger budget", after_interrupt=_RESUMABLE)
+    retry.add_argument("store", metavar="STORE")
+    _cluster(retry)
+
+    serve = command("serve", "solving:serve", "serve the HTTP API and the web page")
+    serve.epilog = "Any host but loopback needs a bearer token, from VADOSE_TOKEN."
+    _from_environment(serve, "--host", "the address to listen on", "127.0.0.1", metavar="H")
+    _from_environment(serve, "--port", "0 takes a free one", "8000", type=int, metavar="P")
+    _from_environment(serve, "--data", "the folder for the ledger and the results", "vadose-data", metavar="DIR")
+    _from_environment(serve, "--results", "put the results elsewhere: a shared folder or an s3:// address", metavar="PLACE")
+    _cluster(serve)
+
+    command("schema", "listing:schema", "print the scenario's JSON Schema, for editors")
+    return parser

@@ -1,0 +1,41 @@
+"""Commands that read a store."""
+
+import json
+from argparse import Namespace
+from typing import Any
+
+from vadose.cli.tables import print_answer, print_summary, print_table
+from vadose.queries import results_of
+from vadose.service import statistics
+from vadose.service.faults import InputError
+from vadose.service.overview import describe
+from vadose.service.selection import Answer, names_in, selections_in
+
+_QUANTILES = (0.05, 0.5, 0.95)
+
+
+def selection_in(options: Namespace) -> dict[str, Any]:
+    return {"pool": names_in(options.pool), "select": selections_in(options.select)}
+
+
+def report(answer: Answer, options: Namespace) -> None:
+    if options.json:
+        print(json.dumps(answer.as_json()))
+    else:
+        print_answer(answer)
+
+
+def show(options: Namespace) -> None:
+    results = results_of(options.store)
+    if options.variable:
+        return report(statistics.moments(results, options.variable, quantiles=_QUANTILES, **selection_in(options)), options)
+    if options.pool or options.select:
+        raise InputError("--pool and --select need --variable")
+    description = describe(results)
+    if options.json:
+        return print(json.dumps(description))
+    print_summary(results)
+    variables = description["variables"].items()
+    rows = [[name, about["units"], ", ".join(results.own_dims(name)), about["long_name"]] for name, about in variables]
+    print_table(["variable", "units", "by", "meaning"], rows, 4, most=None)
+    print("\nFor one variable's moments and quantiles, add --variable NAME.")

@@ -1,0 +1,70 @@
+"""Progress and messages for people, in a terminal, a log or a notebook."""
+
+import re
+import sys
+import time
+from typing import Any
+
+from rich.console import Console
+from rich.progress import BarColumn, TextColumn
+from rich.progress import Progress as Bars
+
+
+def printable(text: object) -> str:
+    """Users' text must not steer the terminal."""
+    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", lambda match: repr(match[0])[1:-1], str(text))
+
+
+def say(text: object) -> None:
+    print(printable(text), file=sys.stderr, flush=True)
+
+
+def duration_text(seconds: float) -> str:
+    for unit, length in (("days", 86400), ("h", 3600), ("min", 60)):
+        if seconds >= 2 * length:
+            return f"{seconds / length:,.0f} {unit}"
+    return f"{seconds:.0f} s" if seconds >= 10 else f"{seconds:.1f} s" if seconds >= 0.1 else "under 0.1 s"
+
+
+def size_text(count: float) -> str:
+    unit, size = next(((unit, size) for unit, size in (("TB", 1e12), ("GB", 1e9), ("MB", 1e6)) if count >= size), ("kB", 1e3))
+    return f"{count / size:.3g} {unit}"
+
+
+class ProgressBar:
+    """A live bar where there is a screen; elsewhere a line now and then."""
+
+    def __init__(self, visible: bool = True) -> None:
+        console = Console(stderr=True)
+        self._visible, self._said, self._last_line = visible, set[str](), time.monotonic()
+        self._bars: Any = None
+        if visible and (console.is_terminal or console.is_jupyter):
+            self._bars = Bars(BarColumn(bar_width=24), TextColumn("{task.description}", markup=False), console=console, transient=True, auto_refresh=False)
+            self._task = self._bars.add_task("starting", total=None)
+
+    def __enter__(self) -> "ProgressBar":
+        if self._bars:
+            self._bars.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._bars:
+            self._bars.stop()
+
+    def say_once(self, text: str) -> None:
+        if self._visible and text not in self._said:
+            self._said.add(text)
+            say(text)
+
+    def update(self, members: dict[str, int], rate: float | None, waiting: str | None) -> None:
+        total, done = members["total"], members["total"] - members["pending"]
+        text = f"{100 * done // total}%  {done:,}/{total:,} members" + (f", {members['failed']:,} failed" if members["failed"] else "")
+        if waiting:
+            text += f", {printable(waiting)}"
+        elif rate:
+            text += f", {rate:,.{0 if rate > 10 else 2}f}/s, {duration_text(members['pending'] / rate)} left"
+        if self._bars:
+            self._bars.update(self._task, total=total, completed=done, description=text, refresh=True)
+        elif self._visible and time.monotonic() - self._last_line > 5:
+            self._last_line = time.monotonic()
+            say(text)
