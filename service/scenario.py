@@ -2,13 +2,13 @@
 
 from typing import Annotated, Any, Literal, Self, Union
 
-from pydantic import BeforeValidator, Field, SkipValidation, create_model, model_validator
+from pydantic import BeforeValidator, Field, SkipValidation, model_validator
 
 from vadose.service.distributions import AnyDistribution
 from vadose.service.models import MODELS
 from vadose.service.quantities import NAME, Quantity
 from vadose.service.reading.table import TableFile, Text
-from vadose.service.schema import Integer, Section, either
+from vadose.service.schema import Integer, Section, derived, either
 
 Name = Annotated[str, Field(pattern=f"^{NAME}$")]
 Label = Annotated[str, Field(min_length=1, max_length=200)]
@@ -94,7 +94,7 @@ class _Outline(Section):
 
 
 _sections: dict[str, Any] = {name: (SkipValidation[model.section_type], None) for name, model in MODELS.items()}
-Scenario = create_model("Scenario", __base__=_Outline, __doc__="An ensemble of soil-water simulations.", **_sections)
+Scenario = derived("Scenario", _Outline, "An ensemble of soil-water simulations.", **_sections)
 
 
 def json_schema() -> dict[str, Any]:

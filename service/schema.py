@@ -14,6 +14,7 @@ from pydantic import (
     TypeAdapter,
     ValidationError,
     ValidationInfo,
+    create_model,
     model_validator,
 )
 from pydantic_core import ErrorDetails
@@ -51,6 +52,11 @@ class Section(BaseModel):
         """Keys that would have no effect are errors."""
         if given := [key for key in keys if key in self.model_fields_set]:
             raise ValueError(f"{' and '.join(given)} would be ignored: {reason}")
+
+
+def derived(name: str, base: type[Section], doc: str | None = None, /, **fields: Any) -> Any:
+    """A section made at run time. It has no source, and pydantic's search for one would take 40 ms."""
+    return create_model(name, __base__=base, __doc__=doc or base.__doc__, __cls_kwargs__={"use_attribute_docstrings": False}, **fields)
 
 
 def _no_truth_value(value: Any) -> Any:
@@ -101,6 +107,11 @@ def _adapter(kind: Any) -> TypeAdapter[Any]:
     if id(kind) not in _adapters:
         _adapters[id(kind)] = kind, TypeAdapter(kind)
     return _adapters[id(kind)][1]
+
+
+def dumped(kind: Any, value: Any) -> Any:
+    """The keys that were given, as plain data in the product's own units."""
+    return _adapter(kind).dump_python(value, mode="json", by_alias=True, exclude_unset=True, warnings=False)
 
 
 class Validated:

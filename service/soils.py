@@ -6,11 +6,11 @@ from collections.abc import Iterator
 from typing import Annotated, Any, Literal
 
 import numpy as np
-from pydantic import BeforeValidator, Field, create_model
+from pydantic import BeforeValidator, Field
 
 from vadose.service.faults import choices, shown
 from vadose.service.quantities import Quantity, Value
-from vadose.service.schema import Conflict, Resolve, Section, one_kind_of
+from vadose.service.schema import Conflict, Resolve, Section, derived, one_kind_of
 from vadose.solver.laws import LAWS, Law
 from vadose.solver.textures import CATALOGUES
 
@@ -47,7 +47,7 @@ def _soil_section(law: type[Law], prefix: str, optional: tuple[str, ...]) -> typ
         if about["many"]:
             kind = Annotated[list[kind], Field(min_length=2, max_length=10_000)]
         fields[parameter.name] = (kind, Field(default, alias=key, description=about["description"]))
-    return create_model(prefix + law.__name__, __base__=Soil, __doc__=(law.__doc__ or "").split("\n")[0], **fields)
+    return derived(prefix + law.__name__, Soil, (law.__doc__ or "").split("\n")[0], **fields)
 
 
 def texture_parameters(texture: Any, source: Any) -> dict[str, float]:

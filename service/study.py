@@ -20,7 +20,7 @@ from vadose.service.quantities import Quantity, Ref, Value
 from vadose.service.ranges import Bounded, Listed, Source, checks_of, conflict_faults, range_faults
 from vadose.service.sampling import Design, Sampler
 from vadose.service.scenario import Scenario
-from vadose.service.schema import Validated
+from vadose.service.schema import Validated, dumped
 from vadose.service.sweep import Axis, references
 from vadose.service.variants import Variant, faults_of, validate_variants
 from vadose.solver.laws import Array
@@ -93,11 +93,10 @@ class Study:
         return digest.hexdigest()
 
     def resolved(self) -> dict[str, Any]:
-        """The scenario with its defaults filled in and its units converted, as far as its cases agree."""
+        """The scenario as it ran. If all cases share one section, its units are converted and its textures written out."""
         resolved = {"version": 1, "name": self.name, "seed": self.scenario.seed} | self.document
         if len(self.variants) == 1 and not self._written:
-            dump = partial(self.variants[0].section.model_dump, mode="json", by_alias=True, warnings=False)
-            resolved[self.scenario.model] = dump(exclude_unset=True)
+            resolved[self.scenario.model] = dumped(MODELS[self.scenario.model].section_type, self.variants[0].section)
         return resolved
 
     def batches(self, cases: np.ndarray, members: np.ndarray, with_fields: bool = True) -> Iterator[tuple[np.ndarray, Model, Batch]]:

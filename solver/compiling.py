@@ -34,3 +34,10 @@ def entry_point(function: Function) -> Function:
         finally:
             numba.config.CACHE_DIR = users_folder
     return cast(Function, dispatcher)
+
+
+def warm_up() -> None:
+    """Do now the half second of set-up that numba would do at the first call."""
+    from numba.core.registry import cpu_target
+
+    cpu_target.target_context.refresh()

@@ -65,6 +65,6 @@ class ProgressBar:
             text += f", {rate:,.{0 if rate > 10 else 2}f}/s, {duration_text(members['pending'] / rate)} left"
         if self._bars:
             self._bars.update(self._task, total=total, completed=done, description=text, refresh=True)
-        elif self._visible and time.monotonic() - self._last_line > 5:
+        elif text not in self._said and time.monotonic() - self._last_line > 5:
             self._last_line = time.monotonic()
-            say(text)
+            self.say_once(text)

@@ -3,7 +3,6 @@
 import contextlib
 import logging
 import os
-import subprocess
 import sys
 import time
 from dataclasses import dataclass, fields
@@ -11,6 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from vadose.service.faults import InputError, RunError
+from vadose.workers.local import LocalWorker, new_worker
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -63,32 +63,6 @@ def usable_cores() -> int:
     return int(cpu_count())
 
 
-class _LocalWorker:
-    def __init__(self) -> None:
-        single_threaded = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-        # -P keeps the user's folder off the path. In its own session, Ctrl-C reaches only the parent.
-        self.process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "vadose.workers.process"],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.DEVNULL,
-            env=os.environ | single_threaded,
-            start_new_session=True,
-            bufsize=0,
-        )
-        self.started = time.monotonic()
-
-    def join(self, address: str) -> None:
-        assert self.process.stdin is not None
-        with contextlib.suppress(OSError):  # it has died already, and will be replaced
-            self.process.stdin.write(address.encode() + b"\n")
-
-    def stop(self) -> None:
-        assert self.process.stdin is not None
-        self.process.kill()
-        self.process.stdin.close()
-        self.process.wait()
-
-
 class Cluster:
     """Any thread may `start` it; only one may use its client."""
 
@@ -98,7 +72,7 @@ class Cluster:
         self.trouble: str | None = None  # why there is no client
         self._client: Client | None = None
         self._scheduler: Any = None
-        self._workers: list[_LocalWorker] = []
+        self._workers: list[LocalWorker] = []
         self._quick_deaths = 0
 
     def start(self, at_most: int | None = None) -> None:
@@ -106,7 +80,7 @@ class Cluster:
         if self.options.scheduler:
             return
         wanted = min(self.options.workers or usable_cores(), at_most or sys.maxsize)
-        new = [_LocalWorker() for _ in range(wanted - len(self._workers))]
+        new = [new_worker() for _ in range(wanted - len(self._workers))]
         self._workers += new
         if self._scheduler is None:
             self._start_scheduler()
@@ -165,7 +139,7 @@ class Cluster:
             worker.stop()
             logger.warning("local worker %d ended with code %d; starting another", worker.process.pid, code)
             self._quick_deaths = self._quick_deaths + 1 if time.monotonic() - worker.started < _QUICK_DEATH_SECONDS else 0
-            self._workers[i] = _LocalWorker()
+            self._workers[i] = new_worker()
             self._workers[i].join(self._scheduler.scheduler_address)
 
     @property

@@ -5,6 +5,7 @@ its standard input closes, so it can't outlive its parent, even one that is kill
 """
 
 import asyncio
+import gc
 import os
 import sys
 import threading
@@ -27,12 +28,17 @@ async def _work(address: str) -> None:
 def main() -> None:
     if hasattr(os, "nice"):
         os.nice(5)  # the server and the scheduler answer first
+    gc.set_threshold(50_000)  # imports make many objects and no garbage
     import dask.config
 
     dask.config.set({"distributed.worker.profile.enabled": False, "logging.distributed": "error"})
     import distributed  # noqa: F401 - the slow imports happen while the parent starts its scheduler
 
     import vadose.workers.tasks  # noqa: F401
+    from vadose.solver.compiling import warm_up
+
+    warm_up()
+    gc.freeze()
 
     address = sys.stdin.buffer.raw.readline().decode().strip()  # type: ignore[attr-defined]
     if address:

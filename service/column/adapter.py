@@ -59,7 +59,7 @@ class ColumnModel(Model):
 
         cover = self._forcing.courses.get("vegetation.cover")
         evaporates = self._forcing.weather.has_demand and not (cover and set(cover.values) == {1})
-        self._numerics = choose_numerics(section, evaporates, self.report_ends[0] if outputs.times else self.clock.duration)
+        self._numerics = choose_numerics(section, evaporates, self.clock.duration, self.report_ends[0] if outputs.times else self.clock.duration)
         setting.files.limits.check("max_intervals", self.clock.duration / self._numerics.max_step / 50, "fifties of steps", "column.numerics.max_step")
         self.variables = self._variables(evaporates)
         steps = (1.5 * max(len(self._ends), min(self.clock.duration, 100)) + 100) * max(0.15 / self._numerics.tolerance, 1) ** 0.45

@@ -33,14 +33,15 @@ _PRESETS = {
 _SIZES = ("surface_cell", "interface_cell", "bottom_cell", "root_cell", "largest_cell")
 
 
-def choose_numerics(column: Column, evaporates: bool, first_report: float) -> Numerics:
+def choose_numerics(column: Column, evaporates: bool, duration: float, first_report: float) -> Numerics:
     numerics, own = _PRESETS[column.accuracy], column.numerics
     # The surface node gives up or takes in its water at once, so it must hold little where that matters.
     if evaporates or not isinstance(column.surface, Atmosphere):
         numerics = replace(numerics, surface_cell=numerics.surface_cell / 8)
     if first_report < 1:  # water has only gone as far as the root of the time allows
-        shrink = math.sqrt(first_report)
-        numerics = replace(numerics, surface_cell=numerics.surface_cell * max(shrink, 0.01), growth=numerics.growth / 2)
+        numerics = replace(numerics, surface_cell=numerics.surface_cell * max(math.sqrt(first_report), 0.01))
+    if duration < 30 or first_report < 1:  # one front is the whole result, and its errors don't average out
+        numerics = replace(numerics, growth=numerics.growth / 2.5)
     if column.bottom.type in ("head", "seepage_face", "flux"):
         numerics = replace(numerics, bottom_cell=numerics.interface_cell)
     if own.cell_size:

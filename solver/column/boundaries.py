@@ -41,7 +41,6 @@ def solve_surface(lane: Record, index: int, top: Record, member: Record, kind: i
     supply = available - lane.potential_evaporation
     to_ponding = top.ponding_wetness[index] - wetness
     excess = supply - (inflow + slope * to_ponding)
-    lane.earlier_runoff_rate = lane.runoff_rate
     lane.evaporation_rate, lane.runoff_rate, lane.trial_pond = lane.potential_evaporation, 0.0, 0.0
     lane.surface_excess = supply - inflow
     lane.surface_floor, lane.surface_ceiling = min(lane.driest_wetness, wetness), top.ponding_wetness[index]
@@ -65,6 +64,16 @@ def solve_surface(lane: Record, index: int, top: Record, member: Record, kind: i
             lane.surface_floor = lane.driest_wetness
     lane.surface_change = (supply - inflow) / slope
     lane.infiltration_rate = supply
+
+
+@inlined
+def has_doubtful_runoff(lane: Record, index: int, top: Record, gravity: float) -> bool:
+    """A saturated surface takes in less than k_s only against a saturated zone below.
+
+    Near saturation in a clay, the tangent of h can show such a zone where there is none. Runoff can't be taken back,
+    so it is believed only once the updates have all but ceased.
+    """
+    return lane.runoff_rate > 0 and lane.infiltration_rate < gravity * top.k_scale[index] and lane.largest_change > 0.02
 
 
 @inlined

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from vadose.solver.column.boundaries import linearise_bottom, solve_surface
+from vadose.solver.column.boundaries import has_doubtful_runoff, linearise_bottom, solve_surface
 from vadose.solver.column.member import enter_interval, load_member, write_balance, write_report
 from vadose.solver.column.newton import eliminate, substitute
 from vadose.solver.column.problem import Bottom, Surface
@@ -49,7 +49,7 @@ def _judge_iteration(
     lane.iterations += 1
     ends_interval = lane.step == lane.time_left
     is_last = ends_interval and lane.interval == len(inputs.times) - 1
-    if not has_converged(lane, settings, is_last):
+    if not has_converged(lane, settings, is_last) or has_doubtful_runoff(lane, index, nodes[0], settings.gravity):
         # A saturated zone can grow by only one node an iteration, however short the step. That is progress.
         if lane.saturated > lane.most_saturated:
             lane.most_saturated, lane.stalled = lane.saturated, 0

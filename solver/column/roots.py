@@ -40,12 +40,15 @@ def settle_uptake(nodes: np.ndarray, lanes: np.ndarray, tables: np.ndarray, sett
     total, demand = gather(lanes, "uptake_share"), gather(lanes, "potential_transpiration") * gather(lanes, "step")
     extra = minimum(gather(lanes, "implicitness") * lag, 1.0 / maximum(total, 1e-300) - 1.0)
     extra = where(gather(lanes, "critical_stress") < 1.0, extra, 0.0)
+    booked = total
     for i in range(settings.root_nodes):
-        node = nodes[i]
-        more = extra * load(node.trial_stress)
+        node, share = nodes[i], load(nodes[i].root_share)
+        spare = 0.1 * maximum(load(node.trial_water) - load(node.dry_water), 0.0)  # a dry sand has next to none
+        more = minimum(extra * load(node.trial_stress), spare / maximum(demand * share, 1e-300))
         store(node.trial_stress, load(node.trial_stress) + more)
-        store(node.trial_water, load(node.trial_water) - demand * load(node.root_share) * more)
-    scatter(lanes, "uptake_share", total + extra * total)
+        store(node.trial_water, load(node.trial_water) - demand * share * more)
+        booked += share * more
+    scatter(lanes, "uptake_share", booked)
     scatter(lanes, "nonlinearity", maximum(abs(extra) * total * demand, gather(lanes, "nonlinearity")))
 
 

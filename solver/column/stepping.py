@@ -24,11 +24,9 @@ _REJECT_ABOVE = 6.0
 def has_converged(lane: Record, settings: Record, is_last: bool) -> bool:
     """Whether what the linearisation left out, of second order in the update, is well within the tolerance."""
     strictness = 0.01 if is_last else 1.0  # no later step will make up for the last one's remainder
-    # Runoff can't be taken back, so it has to be seen twice.
-    doubt = max(lane.nonlinearity, (lane.runoff_rate - lane.earlier_runoff_rate) * lane.step)
     return (
         lane.largest_change < strictness * settings.newton_change
-        and doubt < strictness * settings.newton_share * lane.tolerance
+        and lane.nonlinearity < strictness * settings.newton_share * lane.tolerance
         and math.isfinite(lane.drainage_rate)
     )
 

@@ -1,5 +1,6 @@
 """The command line. Exit codes: 0 all solved, 1 the run or some member failed, 2 bad input."""
 
+import gc
 import os
 import signal
 import sys
@@ -8,6 +9,7 @@ from importlib import import_module
 
 from vadose.cli.arguments import build_parser
 from vadose.service.faults import InputError, RunError
+from vadose.workers import local
 
 _INTERRUPTED = 130
 
@@ -19,7 +21,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     options = build_parser().parse_args(arguments)
     module, _, function = options.command.partition(":")
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    gc.set_threshold(50_000)  # imports make many objects and no garbage
     try:
+        if hasattr(options, "scheduler") and not (options.scheduler or os.environ.get("VADOSE_SCHEDULER")):
+            local.start_early()
         return int(getattr(import_module(f"vadose.cli.{module}"), function)(options) or 0)
     except (InputError, RunError) as error:
         from vadose.terminal import say
@@ -33,3 +38,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except BrokenPipeError:  # the reader, such as `head`, has seen enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
+    finally:
+        local.stop_unused()
+        gc.freeze()  # or the interpreter's last collection takes half a second

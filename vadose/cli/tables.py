@@ -80,7 +80,7 @@ def _headline_cells(answers: list[Answer], key: str, spread: str | None) -> list
     figures = 4 if scale >= 100 and key == "mean" else 3 if key == "mean" else 2
     firsts, seconds = ([number_text(value, scale, figures) for value in values] for values in (means, spreads))
     width = max(map(len, seconds))
-    has_spread = spread is not None and bool((spreads > 0).any())
+    has_spread = spread is not None and bool(np.isfinite(answers[0].values[spread]).any() and (spreads > 0).any())
     return [f"{first} ± {second:>{width}}" if has_spread else first for first, second in zip(firsts, seconds, strict=True)]
 
 

@@ -1,0 +1,36 @@
+"""Solve many hard members and count the failures: `python benchmarks/robustness.py [MEMBERS [SEED [ACCURACY]]]`."""
+
+import sys
+import time
+
+import hard_soils
+import numpy as np
+
+import vadose
+
+
+def main(members: str = "100000", seed: str = "0", accuracy: str = "standard") -> int:
+    failed = 0
+    print("| Setup | Members | Failed | Retried | Worst balance, mm | Most steps | Seconds |\n|" + " --- |" * 7)
+    for setup in hard_soils.SETUPS:
+        start = time.monotonic()
+        scenario = hard_soils.scenario(setup, int(members) // len(hard_soils.SETUPS), int(seed))
+        results = vadose.run(scenario, set={"column.accuracy": accuracy}, progress=False)
+        lost = np.flatnonzero(results.status.values != 1)
+        failed += len(lost)
+        figures = (
+            f"{results.sizes['member']:,}",
+            f"{len(lost)} {lost[:5] if len(lost) else ''}".strip(),
+            int((results.attempts > 1).sum()),
+            f"{np.abs(results.balance_error).max():.1g}",
+            f"{results.time_steps.max():,.0f}",
+            f"{time.monotonic() - start:.0f}",
+        )
+        print(f"| {setup} | " + " | ".join(map(str, figures)) + " |", flush=True)
+        if setup.startswith("uniform"):
+            print(f"  runoff beyond 101 % of its bound: at most {np.nanmax(hard_soils.excess_runoff(results)):.2f} mm", file=sys.stderr)
+    return int(failed > 0)
+
+
+if __name__ == "__main__":
+    sys.exit(main(*sys.argv[1:]))
