@@ -14,11 +14,15 @@ from vadose.service.scenario import Scenario
 from vadose.service.version import VERSION
 from vadose.workers.jobs import Jobs
 
-_SUMMARY = "Post a scenario, and a dask cluster solves its ensemble into a zarr store. Errors are RFC 9457 problem details."
+_SUMMARY = (
+    "Post a scenario, and a dask cluster solves its ensemble into a zarr store. Errors are RFC 9457 problem details."
+)
 
 
 def create_app(jobs: Jobs, examples: Catalogue, token: str | None) -> FastAPI:
-    app = FastAPI(title="vadose", version=VERSION, redoc_url=None, redirect_slashes=False, responses=problems.documented(401, 403))
+    app = FastAPI(
+        title="vadose", version=VERSION, redoc_url=None, redirect_slashes=False, responses=problems.documented(401, 403)
+    )
     app.state.context = Context(jobs, examples)
     for module in (job_routes, result_routes, store_route, service_routes):
         app.include_router(module.router)
@@ -35,7 +39,9 @@ def create_app(jobs: Jobs, examples: Catalogue, token: str | None) -> FastAPI:
 
 def _specification(app: FastAPI, has_token: bool) -> dict[str, Any]:
     specification = get_openapi(title=app.title, version=app.version, summary=_SUMMARY, routes=app.routes)
-    models = models_json_schema([(Scenario, "validation"), (problems.Problem, "serialization")], ref_template="#/components/schemas/{model}")
+    models = models_json_schema(
+        [(Scenario, "validation"), (problems.Problem, "serialization")], ref_template="#/components/schemas/{model}"
+    )
     specification["components"]["schemas"] |= models[1]["$defs"]
     if has_token:
         specification["components"]["securitySchemes"] = {"token": {"type": "http", "scheme": "bearer"}}

@@ -41,7 +41,7 @@ class Context:
 
 
 async def _context(request: Request) -> Context:
-    return request.app.state.context  # type: ignore[no-any-return]
+    return request.app.state.context
 
 
 Shared = Annotated[Context, Depends(_context)]

@@ -19,7 +19,8 @@ _HEADERS = {
     "X-Content-Type-Options": "nosniff",
     "Referrer-Policy": "no-referrer",
     "Cache-Control": "no-store",
-    "Content-Security-Policy": "default-src 'self'; img-src 'self' blob: data:; frame-ancestors 'none'; base-uri 'none'",
+    "Content-Security-Policy": "default-src 'self'; img-src 'self' blob: data:; frame-ancestors 'none'; "
+    "base-uri 'none'",
 }
 
 
@@ -69,13 +70,17 @@ class Guard:
             except ValueError:
                 is_own_host = is_own_origin = False
             if not is_own_host:
-                return problem(403, "this server answers only to loopback names in Host; to serve others, set VADOSE_TOKEN")
+                return problem(
+                    403, "this server answers only to loopback names in Host; to serve others, set VADOSE_TOKEN"
+                )
             if not is_own_origin:
                 return problem(403, "this server does not answer requests whose Origin is another site")
         elif path not in _OPEN and not path.startswith(_OPEN_FOLDERS):
             scheme, _, given = headers.get("authorization", "").partition(" ")
             if scheme.lower() != "bearer" or not secrets.compare_digest(given.strip().encode(), self._token.encode()):
-                return problem(401, "send the server's token as `Authorization: Bearer …`", headers={"WWW-Authenticate": "Bearer"})
+                return problem(
+                    401, "send the server's token as `Authorization: Bearer …`", headers={"WWW-Authenticate": "Bearer"}
+                )
         length = headers.get("content-length", "0")
         if length.isdecimal() and int(length[:30]) > self._limits.max_body_bytes:
             return problem(413, self._too_large)

@@ -76,7 +76,7 @@ class PageQuery(BaseModel):
 
     limit: int = Field(50, ge=1, le=1000)
     before: int = Field(2**53, ge=0, le=2**53, description="Where the page starts; `next` fills it in.")
-    status: JobStatus = Field(None)  # type: ignore[assignment]
+    status: JobStatus = Field(None)  # type: ignore[arg-type]
 
 
 class Extension(BaseModel):
@@ -94,17 +94,23 @@ class Check(BaseModel):
     notes: list[str] = Field(description="What was read from each file.")
 
 
-@router.post("/jobs", status_code=202, openapi_extra=REQUEST_BODY, responses=documented(400, 410, 413, 415, 422, 429, 503, 507))
+@router.post(
+    "/jobs", status_code=202, openapi_extra=REQUEST_BODY, responses=documented(400, 410, 413, 415, 422, 429, 503, 507)
+)
 async def submit(
     request: Request,
     response: Response,
     context: Shared,
-    idempotency_key: Annotated[str | None, Header(max_length=200, description="A repeated request gives the same job.")] = None,
+    idempotency_key: Annotated[
+        str | None, Header(max_length=200, description="A repeated request gives the same job.")
+    ] = None,
 ) -> JobState:
     """Post a scenario. The files that it names go in its `files` key, or beside it in a form."""
     limits = context.jobs.limits
     submission = await Submission.of(request, limits)
-    job = await context.command(lambda: context.jobs.submit(lambda: submission.study(limits), idempotency_key or None, submission.digest))
+    job = await context.command(
+        lambda: context.jobs.submit(lambda: submission.study(limits), idempotency_key or None, submission.digest)
+    )
     response.headers["Location"] = f"/v1/jobs/{job.entry.id}"
     return JobState.of(job)
 
@@ -124,7 +130,9 @@ async def list_jobs(context: Shared, query: Annotated[PageQuery, Query()]) -> Jo
     rest = [job for job in matching if job.entry.number < query.before]
     page, following = rest[: query.limit], None
     if len(rest) > query.limit:
-        following = f"/v1/jobs?limit={query.limit}&before={page[-1].entry.number}" + (f"&status={query.status}" if query.status else "")
+        following = f"/v1/jobs?limit={query.limit}&before={page[-1].entry.number}" + (
+            f"&status={query.status}" if query.status else ""
+        )
     return JobPage(jobs=[JobState.of(job) for job in page], total=len(matching), next=following)
 
 

@@ -18,7 +18,13 @@ from vadose.workers import jobs
 logger = logging.getLogger("vadose")
 
 MEDIA_TYPE = "application/problem+json"
-_JOB_ERRORS = {jobs.NoSuchJob: 404, jobs.JobDeleted: 410, jobs.WrongState: 409, jobs.KeyReused: 422, jobs.QueueFull: 429}
+_JOB_ERRORS = {
+    jobs.NoSuchJob: 404,
+    jobs.JobDeleted: 410,
+    jobs.WrongState: 409,
+    jobs.KeyReused: 422,
+    jobs.QueueFull: 429,
+}
 
 
 class Place(BaseModel):
@@ -35,11 +41,15 @@ class Problem(BaseModel):
     errors: list[Place] = []
 
 
-def problem(status: int, detail: str, faults: Sequence[Fault] = (), headers: Mapping[str, str] | None = None) -> JSONResponse:
+def problem(
+    status: int, detail: str, faults: Sequence[Fault] = (), headers: Mapping[str, str] | None = None
+) -> JSONResponse:
     def sendable(text: str) -> str:
         return text.encode(errors="backslashreplace").decode()
 
-    errors = [Place(path=sendable(fault.path), message=sendable(fault.message), line=fault.line) for fault in faults[:200]]
+    errors = [
+        Place(path=sendable(fault.path), message=sendable(fault.message), line=fault.line) for fault in faults[:200]
+    ]
     body = Problem(title=HTTPStatus(status).phrase, status=status, detail=sendable(detail), errors=errors)
     return JSONResponse(body.model_dump(), status, headers, MEDIA_TYPE)
 
@@ -57,14 +67,21 @@ def install(app: FastAPI) -> None:
     @app.exception_handler(RequestValidationError)
     async def bad_request(request: Request, error: RequestValidationError) -> JSONResponse:
         faults = [
-            Fault(join(*item["loc"][1:]), item["msg"] + (f", not {shown(item['input'])}" if isinstance(item.get("input"), str) else ""))
+            Fault(
+                join(*item["loc"][1:]),
+                item["msg"] + (f", not {shown(item['input'])}" if isinstance(item.get("input"), str) else ""),
+            )
             for item in error.errors()
         ]
         return await bad_input(request, InputError(faults))
 
     @app.exception_handler(jobs.JobError)
     async def not_allowed_now(_: Request, error: jobs.JobError) -> JSONResponse:
-        return problem(_JOB_ERRORS[type(error)], str(error), headers={"Retry-After": "30"} if isinstance(error, jobs.QueueFull) else None)
+        return problem(
+            _JOB_ERRORS[type(error)],
+            str(error),
+            headers={"Retry-After": "30"} if isinstance(error, jobs.QueueFull) else None,
+        )
 
     @app.exception_handler(HTTPException)
     async def refused(_: Request, error: HTTPException) -> JSONResponse:

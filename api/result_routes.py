@@ -30,7 +30,9 @@ class About(BaseModel):
 
 
 class Pooled(About):
-    pool: list[str] = Field([], description="Dimensions to reduce over besides `member`; a sweep axis with its weights.")
+    pool: list[str] = Field(
+        [], description="Dimensions to reduce over besides `member`; a sweep axis with its weights."
+    )
 
     @property
     def options(self) -> dict[str, Any]:
@@ -100,12 +102,17 @@ async def variables(job: NamedJob, context: Shared) -> JSONResponse:
 @router.get("/moments", response_model=Moments)
 async def moments(job: NamedJob, context: Shared, query: Annotated[MomentsQuery, Query()]) -> JSONResponse:
     """Count, mean, sd (with n − 1), standard error, skewness, excess kurtosis, extremes, and quantiles on request."""
-    options = query.options | {"quantiles": numbers_in(query.quantiles, "quantiles"), "limits": context.jobs.limits}
+    options: Any = query.options | {
+        "quantiles": numbers_in(query.quantiles, "quantiles"),
+        "limits": context.jobs.limits,
+    }
     return await answered(context, job, lambda store: statistics.moments(store, query.variable, **options))
 
 
 @router.get("/histogram", response_model=Histogram)
 async def histogram(job: NamedJob, context: Shared, query: Annotated[HistogramQuery, Query()]) -> JSONResponse:
     """Counts in bins that all cases share."""
-    options = query.options | {"bounds": (query.min, query.max), "log": query.log, "limits": context.jobs.limits}
-    return await answered(context, job, lambda store: statistics.histogram(store, query.variable, query.bins, **options))
+    options: Any = query.options | {"bounds": (query.min, query.max), "log": query.log, "limits": context.jobs.limits}
+    return await answered(
+        context, job, lambda store: statistics.histogram(store, query.variable, query.bins, **options)
+    )

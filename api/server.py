@@ -34,7 +34,11 @@ class ServerOptions:
 
     def __post_init__(self) -> None:
         if not is_loopback(self.host) and not self.token:
-            raise InputError(f"others can reach {self.host or 'every address'}, so the server needs a token: set VADOSE_TOKEN to a long random string", "--host")
+            raise InputError(
+                f"others can reach {self.host or 'every address'}, so the server needs a token: "
+                f"set VADOSE_TOKEN to a long random string",
+                "--host",
+            )
         if self.token and not (self.token.isascii() and self.token.isprintable() and " " not in self.token):
             raise InputError("must be printable ASCII without spaces", "VADOSE_TOKEN")
         if not 0 <= self.port < 2**16:
@@ -43,7 +47,9 @@ class ServerOptions:
 
 def _listen(host: str, port: int) -> socket.socket:
     try:
-        listener = socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET, backlog=1024)
+        listener = socket.create_server(
+            (host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET, backlog=1024
+        )
     except OSError as error:
         raise RunError(f"can't listen on {host}:{port}: {error.strerror}") from None
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
@@ -53,7 +59,9 @@ def _listen(host: str, port: int) -> socket.socket:
 def serve(options: ServerOptions, cluster_options: ClusterOptions, examples: Catalogue) -> None:
     """Return on SIGTERM or Ctrl-C. Unfinished jobs go on at the next start."""
     limits, data = Limits.from_environment(), options.data.absolute()
-    results = options.results and (options.results if storage.is_remote(options.results) else str(Path(options.results).absolute()))
+    results = options.results and (
+        options.results if storage.is_remote(options.results) else str(Path(options.results).absolute())
+    )
     if results:
         storage.open_storage(results)
     # uvicorn sends itself the signal again once it has stopped; it must unwind the stack, not end the process.
@@ -70,6 +78,8 @@ def serve(options: ServerOptions, cluster_options: ClusterOptions, examples: Cat
         host = f"[{options.host}]" if ":" in options.host else options.host
         logger.info("serving at http://%s:%d/ with data in %s", host, listener.getsockname()[1], data)
         app = create_app(jobs, examples, options.token)
-        config = uvicorn.Config(app, log_config=None, access_log=False, lifespan="off", timeout_graceful_shutdown=3, server_header=False)
+        config = uvicorn.Config(
+            app, log_config=None, access_log=False, lifespan="off", timeout_graceful_shutdown=3, server_header=False
+        )
         uvicorn.Server(config).run([listener])
     logger.info("stopped")

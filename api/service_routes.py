@@ -79,7 +79,9 @@ class _Collector:
         yield members
         rate = sum(job.progress.rate or 0 for job in jobs if job.progress and job.entry.status in ACTIVE)
         yield GaugeMetricFamily("vadose_members_per_second", "The running jobs' recent rate.", rate)
-        yield GaugeMetricFamily("vadose_scheduler_connected", "1 if the scheduler answers.", int(dispatcher.is_connected))
+        yield GaugeMetricFamily(
+            "vadose_scheduler_connected", "1 if the scheduler answers.", int(dispatcher.is_connected)
+        )
         yield GaugeMetricFamily("vadose_workers", "Connected workers.", len(dispatcher.workers))
         yield GaugeMetricFamily("vadose_tasks_in_flight", "Tasks that dask holds.", dispatcher.tasks_in_flight)
 
@@ -88,7 +90,7 @@ class _Collector:
 def metrics(context: Shared) -> Response:
     """For Prometheus."""
     registry = CollectorRegistry()
-    registry.register(_Collector(context.jobs))  # type: ignore[arg-type]
+    registry.register(_Collector(context.jobs))
     ProcessCollector(registry=registry)
     return PlainTextResponse(generate_latest(registry), media_type="text/plain; version=0.0.4; charset=utf-8")
 

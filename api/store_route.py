@@ -41,4 +41,9 @@ def read_store(job: NamedJob, key: str, request: Request, context: Shared) -> Re
     stop = min(int(wanted[2]) + 1, size) if wanted[1] and wanted[2] else size
     if start >= stop:
         raise HTTPException(416, f"the key has {size} bytes", {"Content-Range": f"bytes */{size}"})
-    return Response(content[start:stop], 206, headers | {"Content-Range": f"bytes {start}-{stop - 1}/{size}"}, "application/octet-stream")
+    return Response(
+        content[start:stop],
+        206,
+        headers | {"Content-Range": f"bytes {start}-{stop - 1}/{size}"},
+        "application/octet-stream",
+    )

@@ -32,7 +32,10 @@ _EXAMPLE = {
 _FORM = {
     "type": "object",
     "required": ["scenario"],
-    "properties": {"scenario": {"type": "string"}, "files": {"type": "array", "items": {"type": "string", "format": "binary"}}},
+    "properties": {
+        "scenario": {"type": "string"},
+        "files": {"type": "array", "items": {"type": "string", "format": "binary"}},
+    },
 }
 REQUEST_BODY: dict[str, Any] = {
     "requestBody": {
@@ -86,7 +89,10 @@ class Submission:
 
     @property
     def digest(self) -> str:
-        parts = (self.scenario, *(part for name in sorted(self.files) for part in (name.encode(errors="replace"), self.files[name])))
+        parts = (
+            self.scenario,
+            *(part for name in sorted(self.files) for part in (name.encode(errors="replace"), self.files[name])),
+        )
         return hashlib.sha256(b"".join(hashlib.sha256(part).digest() for part in parts)).hexdigest()
 
     def study(self, limits: Limits) -> Study:

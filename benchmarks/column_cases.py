@@ -7,8 +7,8 @@ import csv
 from dataclasses import dataclass, field
 from typing import Any
 
-import picard
 import numpy as np
+import picard
 import xarray as xr
 from places import SHARED
 from scipy.integrate import quad, solve_ivp
@@ -18,7 +18,11 @@ import vadose
 
 DATA = SHARED / "data" / "benchmarks"
 _KEYS = ("theta_r", "theta_s", "alpha", "n", "k_s")
-VANDERBORGHT = {"sand": (0.045, 0.43, 0.15, 3, 1000), "loam": (0.08, 0.43, 0.04, 1.6, 50), "clay": (0.1, 0.4, 0.01, 1.1, 10)}
+VANDERBORGHT = {
+    "sand": (0.045, 0.43, 0.15, 3, 1000),
+    "loam": (0.08, 0.43, 0.04, 1.6, 50),
+    "clay": (0.1, 0.4, 0.01, 1.1, 10),
+}
 # The soil; then depth, days and cell size.
 MILLER = {
     "sand": ((0.093, 0.301, 0.0547, 4.264, 504), 1000, 0.18, 1.25),
@@ -39,7 +43,9 @@ def soil(values: tuple[float, ...]) -> dict[str, float]:
 
 
 def run_column(outputs: dict[str, Any] | None = None, **column: Any) -> xr.Dataset:
-    results = vadose.run({"model": "column", "column": {"accuracy": "fine"} | column, "outputs": outputs or {}}, progress=False)
+    results = vadose.run(
+        {"model": "column", "column": {"accuracy": "fine"} | column, "outputs": outputs or {}}, progress=False
+    )
     assert results.status.item() == 1, f"the run failed with status {results.status.item()}"
     return results.isel(member=0)
 
@@ -56,7 +62,10 @@ def srivastava_yeh(layered: bool, **resolution: Any) -> Comparison:
     results = run_column(
         {"series": ["head"], "depths": depths, "every": "0.1 h"},
         depth=depth,
-        layers=[{"top": 0, "soil": gardner | {"k_s": f"{top_k} cm/h"}}, {"top": depth - 10, "soil": gardner | {"k_s": "1 cm/h"}}],
+        layers=[
+            {"top": 0, "soil": gardner | {"k_s": f"{top_k} cm/h"}},
+            {"top": depth - 10, "soil": gardner | {"k_s": "1 cm/h"}},
+        ],
         period={"duration": "10 h"},
         surface={"type": "flux", "flux": "0.9 cm/h"},
         bottom={"type": "head", "head": 0},
@@ -72,7 +81,9 @@ def srivastava_yeh(layered: bool, **resolution: Any) -> Comparison:
 
 def convergence(layered: bool) -> dict[float, float]:
     """The error at each cell size, with time steps that are fine enough not to count."""
-    return {size: srivastava_yeh(layered, numerics={"cell_size": size, "tolerance": 1e-6}).error for size in (0.5, 0.2, 0.1)}
+    return {
+        size: srivastava_yeh(layered, numerics={"cell_size": size, "tolerance": 1e-6}).error for size in (0.5, 0.2, 0.1)
+    }
 
 
 def _steady_rise(values: tuple[float, ...], flux: float) -> Any:
@@ -84,7 +95,9 @@ def steady_layered(upper: str, lower: str, **resolution: Any) -> Comparison:
     """Vanderborght 1. The largest error of head, in cm, against Darcy's law integrated up from the lower soil."""
     depths = np.linspace(0, 200, 201)
     base = brentq(lambda head: picard.van_genuchten(*VANDERBORGHT[lower])(np.array(head))[1] - 0.5, -1000, -1e-9)
-    above = solve_ivp(_steady_rise(VANDERBORGHT[upper], 0.5), (50, 0), [base], t_eval=depths[50::-1], rtol=1e-10, atol=1e-10).y[0]
+    above = solve_ivp(
+        _steady_rise(VANDERBORGHT[upper], 0.5), (50, 0), [base], t_eval=depths[50::-1], rtol=1e-10, atol=1e-10
+    ).y[0]
     exact = np.concatenate((above[::-1], np.full(150, base)))
     results = run_column(
         {"series": ["head"], "depths": depths, "times": [400]},
@@ -114,7 +127,9 @@ def steady_evaporation(**resolution: Any) -> Comparison:
         **resolution,
     )
     ours = results["head"].values[0]
-    exact = 53 - np.array([quad(lambda h: 1 / (1 + 0.5 / curves(np.array(h))[1]), min(head, 0), 0, limit=200)[0] for head in ours])
+    exact = 53 - np.array(
+        [quad(lambda h: 1 / (1 + 0.5 / curves(np.array(h))[1]), min(head, 0), 0, limit=200)[0] for head in ours]
+    )
     return Comparison(np.abs(exact - depths).max(), [(ours, depths)], [(ours, exact)])
 
 
@@ -129,7 +144,10 @@ def _front(theta: np.ndarray, depths: np.ndarray) -> float:
 
 def infiltration_front(name: str, **resolution: Any) -> tuple[Comparison, float]:
     """Vanderborght 3. The error of the front's depth against DuMux, in cm; and of its speed, against the wave's."""
-    times, depths = {"sand": [0.1, 0.2, 0.3], "loam": [0.2, 0.5, 1.0], "clay": [0.1, 0.2, 0.5]}[name], np.linspace(0, 200, 801)
+    times, depths = (
+        {"sand": [0.1, 0.2, 0.3], "loam": [0.2, 0.5, 1.0], "clay": [0.1, 0.2, 0.5]}[name],
+        np.linspace(0, 200, 801),
+    )
     results = run_column(
         {"series": ["theta"], "depths": depths, "times": sorted([*times, 0.9 * times[-1]])},
         depth=200,
@@ -148,7 +166,9 @@ def infiltration_front(name: str, **resolution: Any) -> tuple[Comparison, float]
     dry_theta, dry_k = picard.van_genuchten(*VANDERBORGHT[name])(np.array(-400.0))
     wave = (min(100, VANDERBORGHT[name][-1]) - dry_k) / (last[0] - dry_theta)
     speed = (_front(last, depths) - _front(late, depths)) / (0.1 * times[-1])
-    return Comparison(error, [(theta, depths) for theta in ours], [(theta, depths) for theta in theirs]), float(speed / wave - 1)
+    return Comparison(error, [(theta, depths) for theta in ours], [(theta, depths) for theta in theirs]), float(
+        speed / wave - 1
+    )
 
 
 EVAPORATION = (("sand", -40, 0.1, 1), ("loam", -200, 0.1, 10), ("loam", -200, 0.3, 2), ("clay", -200, 0.3, 6))
@@ -163,7 +183,9 @@ def _desorptivity(values: tuple[float, ...], initial: float, surface: float) -> 
     for _ in range(60):
         total = (deficit * potential / flux_share).sum()
         position = np.cumsum(potential / flux_share)
-        flux_share = (flux_share + np.cumsum((position * np.diff(theta))[::-1])[::-1] / (position * np.diff(theta)).sum()) / 2
+        flux_share = (
+            flux_share + np.cumsum((position * np.diff(theta))[::-1])[::-1] / (position * np.diff(theta)).sum()
+        ) / 2
     return float(np.sqrt(2 * total))
 
 
@@ -192,7 +214,9 @@ def transient_evaporation(case: int, **resolution: Any) -> tuple[Comparison, flo
     return comparison, abs(dumux[-1]) / analytical[-1] - 1, float(dumux_times[-1])
 
 
-def _against_picard(curves: Any, layer: dict[str, Any], depths: np.ndarray, initial: np.ndarray, days: float, **resolution: Any) -> Comparison:
+def _against_picard(
+    curves: Any, layer: dict[str, Any], depths: np.ndarray, initial: np.ndarray, days: float, **resolution: Any
+) -> Comparison:
     """The relative error of the water taken up, against the modified Picard scheme."""
     inside = {"depths": [0, depths[-1]], "values": [2 * initial[1] - initial[2], initial[-1]]}
     results = run_column(
@@ -205,27 +229,52 @@ def _against_picard(curves: Any, layer: dict[str, Any], depths: np.ndarray, init
         initial={"head": inside},
         **resolution,
     )
-    theirs, before = curves(picard.solve(curves, depths, initial, days))[0], curves(np.interp(depths, *inside.values()))[0]
+    theirs, before = (
+        curves(picard.solve(curves, depths, initial, days))[0],
+        curves(np.interp(depths, *inside.values()))[0],
+    )
     error = results.storage_change.item() / 10 / np.trapezoid(theirs - before, depths) - 1
     return Comparison(error, [(results.theta.values[0], depths)], [(theirs, depths)])
 
 
 def celia(case: str, **resolution: Any) -> Comparison:
     if case == "haverkamp":
-        layer = {"law": "haverkamp", "theta_r": 0.075, "theta_s": 0.287, "a": 1.611e6, "beta": 3.96, "k_a": 1.175e6, "gamma": 4.74, "k_s": "0.00944 cm/s"}
+        layer = {
+            "law": "haverkamp",
+            "theta_r": 0.075,
+            "theta_s": 0.287,
+            "a": 1.611e6,
+            "beta": 3.96,
+            "k_a": 1.175e6,
+            "gamma": 4.74,
+            "k_s": "0.00944 cm/s",
+        }
 
         def curves(h: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-            return 0.075 + 1.611e6 * 0.212 / (1.611e6 + np.abs(h) ** 3.96), 0.00944 * 86400 * 1.175e6 / (1.175e6 + np.abs(h) ** 4.74)
+            return 0.075 + 1.611e6 * 0.212 / (1.611e6 + np.abs(h) ** 3.96), 0.00944 * 86400 * 1.175e6 / (
+                1.175e6 + np.abs(h) ** 4.74
+            )
 
-        return _against_picard(curves, layer, np.linspace(0, 40, 401), np.r_[-20.7, np.full(400, -61.5)], 360 / 86400, **resolution)
+        return _against_picard(
+            curves, layer, np.linspace(0, 40, 401), np.r_[-20.7, np.full(400, -61.5)], 360 / 86400, **resolution
+        )
     values = (0.102, 0.368, 0.0335, 2, 0.00922 * 86400)
-    return _against_picard(picard.van_genuchten(*values), soil(values), np.linspace(0, 60, 601), np.r_[-75, np.full(600, -1000.0)], 1, **resolution)
+    return _against_picard(
+        picard.van_genuchten(*values),
+        soil(values),
+        np.linspace(0, 60, 601),
+        np.r_[-75, np.full(600, -1000.0)],
+        1,
+        **resolution,
+    )
 
 
 def miller(name: str, **resolution: Any) -> Comparison:
     values, depth, days, cell = MILLER[name]
     depths = np.linspace(0, depth, round(depth / cell) + 1)
-    return _against_picard(picard.van_genuchten(*values), soil(values), depths, np.r_[10, depths[1:] - depth], days, **resolution)
+    return _against_picard(
+        picard.van_genuchten(*values), soil(values), depths, np.r_[10, depths[1:] - depth], days, **resolution
+    )
 
 
 def ten_years(**resolution: Any) -> Comparison:
@@ -241,7 +290,9 @@ def ten_years(**resolution: Any) -> Comparison:
         **resolution,
     )
     years, theirs = np.arange(3652) / 365.25, 100 * np.load(DATA / "openre" / "psi_openre.npy")[1:, 7]
-    return Comparison(results.drainage.item() / 4840.9 - 1, [(years, results["head"].values[:-1, 0])], [(years, theirs)])
+    return Comparison(
+        results.drainage.item() / 4840.9 - 1, [(years, results["head"].values[:-1, 0])], [(years, theirs)]
+    )
 
 
 def _read(path: Any) -> list[dict[str, str]]:
@@ -253,7 +304,10 @@ def twelve_textures(**resolution: Any) -> dict[str, tuple[Comparison, float, flo
     """Against HYDRUS-1D: the largest relative error of infiltration from 1 to 240 h, that at 240 h, and HYDRUS's late slope over k_s."""
     curves, found = _read(DATA / "infiltration_12_textures" / "hydrus_curves.csv"), {}
     for row in _read(DATA / "infiltration_12_textures" / "parameters.csv"):
-        hours, theirs = np.array([(point["time_h"], point["cum_infiltration_cm"]) for point in curves if point["texture"] == row["texture"]], float).T
+        hours, theirs = np.array(
+            [(point["time_h"], point["cum_infiltration_cm"]) for point in curves if point["texture"] == row["texture"]],
+            float,
+        ).T
         hours, theirs = hours[hours >= 0.01], theirs[hours >= 0.01]
         k_s = float(row["ks_cm_per_h"])
         layer = soil((*(float(row[key]) for key in ("theta_r", "theta_s", "alpha_per_cm", "n")), 24 * k_s))
@@ -285,7 +339,9 @@ def layered_evaporation(accuracy: str = "fine") -> dict[str, dict[str, tuple[flo
         changes = {"sweep": None, "column.surface.evaporation": law, "column.accuracy": accuracy}
         results = vadose.run(SHARED / "scenarios" / "layered-evaporation.yaml", set=changes, progress=False)
         totals = ("evaporation", "transpiration", "drainage", "storage_change")
-        found[f"{row['law']} {row['beta']}".strip()] = {name: (results[name].item(), float(row[name])) for name in totals}
+        found[f"{row['law']} {row['beta']}".strip()] = {
+            name: (results[name].item(), float(row[name])) for name in totals
+        }
     return found
 
 
@@ -294,7 +350,10 @@ def against_swap(accuracy: str) -> dict[str, np.ndarray]:
     results = vadose.run(SHARED / "scenarios" / "miller.yaml", set={"column.accuracy": accuracy}, progress=False)
     reference = _read(SHARED / "reference" / "miller.csv")
     names = {"transpiration": "transpiration", "drainage": "drainage", "final_water_table_depth": "water_table"}
-    found = {name: results[name].values - [float(row[f"swap_fine_{key}"]) for row in reference] for name, key in names.items()}
+    found = {
+        name: results[name].values - [float(row[f"swap_fine_{key}"]) for row in reference]
+        for name, key in names.items()
+    }
     return found | {"balance": balance_of(results)}
 
 

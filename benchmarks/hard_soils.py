@@ -9,22 +9,35 @@ from places import SHARED
 _FEDDES = {"h3": -400, "h4": -8000}
 _SHALLOW = {"initial": {"water_table_depth": 40}}
 _WET_SIDE = {"cover": 0.7, "root_depth": 50, "stress": _FEDDES | {"h1": -10, "h2": -25}}
-_GROWING = {"leaf_area_index": {"times": [0, 90], "values": [0, 4]}, "root_depth": {"times": [0, 90], "values": [5, 90]}}
+_GROWING = {
+    "leaf_area_index": {"times": [0, 90], "values": [0, 4]},
+    "root_depth": {"times": [0, 90], "values": [5, 90]},
+}
 SETUPS: dict[str, dict[str, Any]] = {
     "uniform, free drainage": {"vegetation": {"cover": 1, "root_depth": 30, "stress": _FEDDES}},
     "uniform, bare, free drainage": {"vegetation": None},
     "layers, free drainage": {},
     "layers, no flow": _SHALLOW | {"bottom": {"type": "no_flow"}, "vegetation": _WET_SIDE},
-    "layers, moving water table": _SHALLOW | {"bottom": {"type": "water_table", "depth": {"times": [0, 100, 183], "values": [40, 170, 10]}}, "surface": {"max_ponding": 2}},
-    "layers, seepage face": _SHALLOW | {"bottom": {"type": "seepage_face"}, "surface": {"evaporation": {"law": "black", "beta": 0.35}}},
-    "layers, discharge": _SHALLOW | {"bottom": {"type": "water_table_discharge", "q_ref": 0.85, "decay": 0.036}, "vegetation": _WET_SIDE},
-    "layers, upward flux": {"bottom": {"type": "flux", "flux": -0.05}, "vegetation": _GROWING | {"stress": _FEDDES, "compensation": 0.5}},
+    "layers, moving water table": _SHALLOW
+    | {
+        "bottom": {"type": "water_table", "depth": {"times": [0, 100, 183], "values": [40, 170, 10]}},
+        "surface": {"max_ponding": 2},
+    },
+    "layers, seepage face": _SHALLOW
+    | {"bottom": {"type": "seepage_face"}, "surface": {"evaporation": {"law": "black", "beta": 0.35}}},
+    "layers, discharge": _SHALLOW
+    | {"bottom": {"type": "water_table_discharge", "q_ref": 0.85, "decay": 0.036}, "vegetation": _WET_SIDE},
+    "layers, upward flux": {
+        "bottom": {"type": "flux", "flux": -0.05},
+        "vegetation": _GROWING | {"stress": _FEDDES, "compensation": 0.5},
+    },
     "layers, set heads": {
         "surface": {"type": "head", "head": {"times": [0, 5, 100, 110], "values": [5, -15000, 0, -300]}},
         "bottom": {"type": "head", "head": -50},
         "weather": {"potential_et": 4},
     },
-    "layers, set flux": _SHALLOW | {
+    "layers, set flux": _SHALLOW
+    | {
         "surface": {"type": "flux", "flux": {"times": [0, 3, 120, 130], "values": [3, 0, 1, 0]}},
         "bottom": {"type": "water_table", "depth": 100},
         "weather": {"potential_et": 4},
@@ -50,7 +63,9 @@ def _soils(random: np.random.Generator, count: int) -> dict[str, np.ndarray]:
         return random.normal(mean, sd)
 
     # The classes themselves seldom reach the ends of the range, so 5 % of the members are put there.
-    n = np.where(random.random(count) < 0.05, random.choice([1.05, 5, 8, 10], count), np.clip(10 ** draw("log10_n"), 1.05, 10))
+    n = np.where(
+        random.random(count) < 0.05, random.choice([1.05, 5, 8, 10], count), np.clip(10 ** draw("log10_n"), 1.05, 10)
+    )
     contents = {"theta_r": np.clip(draw("theta_r"), 0, 0.2), "theta_s": np.clip(draw("theta_s"), 0.28, 0.7)}
     return contents | {"alpha": 10 ** draw("log10_alpha"), "n": n, "k_s": 10 ** draw("log10_ks")}
 

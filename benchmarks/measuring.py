@@ -23,7 +23,9 @@ class Usage:
 
 def measure(*arguments: Any, env: dict[str, str] | None = None) -> Usage:
     before, start, peak = resource.getrusage(resource.RUSAGE_CHILDREN), time.monotonic(), 0
-    process = psutil.Popen([*VADOSE, *map(str, arguments)], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, env=env)
+    process = psutil.Popen(
+        [*VADOSE, *map(str, arguments)], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, env=env
+    )
     while True:
         try:
             code = process.wait(0.25)

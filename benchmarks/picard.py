@@ -12,7 +12,9 @@ def van_genuchten(theta_r: float, theta_s: float, alpha: float, n: float, k_s: f
     def curves(head: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         m = 1 - 1 / n
         saturation = (1 + (alpha * np.maximum(-head, 0)) ** n) ** -m
-        return theta_r + (theta_s - theta_r) * saturation, k_s * saturation**0.5 * (1 - (1 - saturation ** (1 / m)) ** m) ** 2
+        return theta_r + (theta_s - theta_r) * saturation, k_s * saturation**0.5 * (
+            1 - (1 - saturation ** (1 / m)) ** m
+        ) ** 2
 
     return curves
 
@@ -29,9 +31,17 @@ def solve(curves: Curves, depths: np.ndarray, initial: np.ndarray, end: float, s
         for _ in range(25):
             k = np.interp(trial, heads, ks)
             mean = (k[1:] + k[:-1]) / 2
-            coupling, capacity = mean / spacing**2, capacities[np.clip(np.searchsorted(heads, trial[1:-1]) - 1, 0, len(capacities) - 1)]
-            residual = -np.diff(mean * (1 - np.diff(trial) / spacing)) / spacing - (np.interp(trial[1:-1], heads, thetas) - before) / step
-            change = solve_banded((1, 1), [-coupling[:-1], capacity / step + coupling[:-1] + coupling[1:], -coupling[1:]], residual)
+            coupling, capacity = (
+                mean / spacing**2,
+                capacities[np.clip(np.searchsorted(heads, trial[1:-1]) - 1, 0, len(capacities) - 1)],
+            )
+            residual = (
+                -np.diff(mean * (1 - np.diff(trial) / spacing)) / spacing
+                - (np.interp(trial[1:-1], heads, thetas) - before) / step
+            )
+            change = solve_banded(
+                (1, 1), [-coupling[:-1], capacity / step + coupling[:-1] + coupling[1:], -coupling[1:]], residual
+            )
             trial[1:-1] += change
             if np.abs(change / (1 + 0.1 * np.abs(trial[1:-1]))).max() < 0.01:
                 head, time, step = trial, time + step, min(1.3 * step, end / steps)

@@ -28,7 +28,10 @@ def main(members: str = "100000", seed: str = "0", accuracy: str = "standard") -
         )
         print(f"| {setup} | " + " | ".join(map(str, figures)) + " |", flush=True)
         if setup.startswith("uniform"):
-            print(f"  runoff beyond 101 % of its bound: at most {np.nanmax(hard_soils.excess_runoff(results)):.2f} mm", file=sys.stderr)
+            print(
+                f"  runoff beyond 101 % of its bound: at most {np.nanmax(hard_soils.excess_runoff(results)):.2f} mm",
+                file=sys.stderr,
+            )
     return int(failed > 0)
 
 

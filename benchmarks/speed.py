@@ -37,13 +37,19 @@ print(*(f.inspect_asm(f.signatures[0]) for f in (newton.eliminate, newton.substi
 
 
 def swap_seconds() -> float:
-    return float(subprocess.run([sys.executable, SHARED / "peers" / "swap.py"], check=True, capture_output=True).stdout.split()[-1])
+    return float(
+        subprocess.run([sys.executable, SHARED / "peers" / "swap.py"], check=True, capture_output=True).stdout.split()[
+            -1
+        ]
+    )
 
 
 def vector_share(folder: str) -> float:
     """The share of the sweeps' arithmetic that is done by packed instructions (x86 only)."""
     fresh = os.environ | {"VADOSE_CACHE": folder}
-    code = subprocess.run([sys.executable, "-c", _COUNT_INSTRUCTIONS, MILLER], env=fresh, check=True, capture_output=True, text=True).stdout
+    code = subprocess.run(
+        [sys.executable, "-c", _COUNT_INSTRUCTIONS, MILLER], env=fresh, check=True, capture_output=True, text=True
+    ).stdout
     kinds = re.findall(r"\tv?(?:add|sub|mul|div|min|max|fn?m(?:add|sub)\d+)([ps])d\t", code)
     return kinds.count("p") / len(kinds)
 
@@ -58,11 +64,21 @@ def main() -> int:
         measure(*run)
         ratios: dict[str, list[float]] = {"the thirty given soils, repeated": [], "soils drawn at random": []}
         for _ in range(3):
-            for name, changes in zip(ratios, ([f"--set=table.file={table}"], [*RANDOM, f"--set=members={MEMBERS}"]), strict=True):
+            for name, changes in zip(
+                ratios, ([f"--set=table.file={table}"], [*RANDOM, f"--set=members={MEMBERS}"]), strict=True
+            ):
                 swap, ours = swap_seconds(), (measure(*run, *changes).cpu - measure(*run).cpu) / MEMBERS
                 ratios[name].append(swap / ours)
                 print(f"  {name}: SWAP {1e3 * swap:.1f} ms, vadose {1e3 * ours:.3f} ms a member", flush=True)
-        met = [verdict(f"SWAP's CPU over ours, {name}", f"{statistics.median(found):.0f}", "100", statistics.median(found) >= 100) for name, found in ratios.items()]
+        met = [
+            verdict(
+                f"SWAP's CPU over ours, {name}",
+                f"{statistics.median(found):.0f}",
+                "100",
+                statistics.median(found) >= 100,
+            )
+            for name, found in ratios.items()
+        ]
         share = vector_share(folder)
         met.append(verdict("vector instructions in the sweeps' arithmetic", f"{share:.1%}", "95 %", share > 0.95))
     return int(not all(met))

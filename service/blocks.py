@@ -21,7 +21,8 @@ class Task:
 def perform(store: ResultStore, task: Task) -> Counts | None:
     """Do a task. Solving gives the block's counts."""
     if task.stage == "reduce":
-        return _reduce(store)
+        _reduce(store)
+        return None
     region = store.block_region(task.block)
     if task.stage == "solve":
         return _solve(store, region)
@@ -45,10 +46,18 @@ def _solve(store: ResultStore, region: Region) -> Counts:
     layout, pending = study.layout, status == Status.PENDING
     if not pending.any():
         return Counts.of(status)
-    tiled = [name for name, variable in layout.variables.items() if layout.tile_rows and (variable.tiled or name in layout.inputs)]
-    variables = {name: variable for name, variable in layout.variables.items() if not variable.of_case and name not in tiled}
+    tiled = [
+        name
+        for name, variable in layout.variables.items()
+        if layout.tile_rows and (variable.tiled or name in layout.inputs)
+    ]
+    variables = {
+        name: variable for name, variable in layout.variables.items() if not variable.of_case and name not in tiled
+    }
     if pending.all():
-        results = {name: np.full((*status.shape, *layout.own_shape(variable)), np.nan) for name, variable in variables.items()}
+        results = {
+            name: np.full((*status.shape, *layout.own_shape(variable)), np.nan) for name, variable in variables.items()
+        }
     else:
         results = store.read(list(variables), region)
 
@@ -56,8 +65,12 @@ def _solve(store: ResultStore, region: Region) -> Counts:
     for which, model, batch in study.batches(*_members_in(region, pending), with_fields=not tiled):
         batch = replace(batch, retries=store.attributes["retries"])
         if tiled:
-            stored = {name: array.reshape(1, *array.shape[status.ndim :]) for name, array in store.read(tiled, region).items()}
-            batch = replace(batch, values={name: stored[name] for name in layout.inputs} | dict(batch.values), tiles=stored)
+            stored = {
+                name: array.reshape(1, *array.shape[status.ndim :]) for name, array in store.read(tiled, region).items()
+            }
+            batch = replace(
+                batch, values={name: stored[name] for name in layout.inputs} | dict(batch.values), tiles=stored
+            )
         solved, place = model.solve(batch), tuple(index[which] for index in places)
         status[place] = solved["status"]
         for name, variable in variables.items():
@@ -92,14 +105,23 @@ def _solve_tile(store: ResultStore, region: Region, tile: int) -> None:
     start, stop = tile * layout.tile_rows, min((tile + 1) * layout.tile_rows, count)
     rows = slice(max(start - 1, 0), min(stop + 1, count))
     fields = store.read([name for name in layout.inputs if name not in batch.values], (*member, rows))
-    solved = model.solve_tile(replace(batch, values={name: array[None] for name, array in fields.items()} | dict(batch.values)), rows)
-    store.write({name: array[0, start - rows.start : stop - rows.start] for name, array in solved.items()}, (*member, slice(start, stop)))
+    solved = model.solve_tile(
+        replace(batch, values={name: array[None] for name, array in fields.items()} | dict(batch.values)), rows
+    )
+    store.write(
+        {name: array[0, start - rows.start : stop - rows.start] for name, array in solved.items()},
+        (*member, slice(start, stop)),
+    )
 
 
 def _reduce(store: ResultStore) -> None:
     study = store.study
     layout = study.layout
-    results = {name: np.full((*study.shape, *layout.own_shape(variable)), np.nan) for name, variable in layout.variables.items() if variable.of_case}
+    results = {
+        name: np.full((*study.shape, *layout.own_shape(variable)), np.nan)
+        for name, variable in layout.variables.items()
+        if variable.of_case
+    }
     for case in np.ndindex(study.shape):
         members = np.flatnonzero(store.status(case) == Status.SOLVED)
         cases = np.repeat(np.array(case, int).reshape(-1, 1), len(members), axis=1)

@@ -10,7 +10,9 @@ _FIRST = "hupsel"
 
 class Catalogue:
     def __init__(self, folder: Path) -> None:
-        self._paths = {path.stem: path for path in sorted(folder.glob("*.yaml"), key=lambda path: (path.stem != _FIRST, path.stem))}
+        self._paths = {
+            path.stem: path for path in sorted(folder.glob("*.yaml"), key=lambda path: (path.stem != _FIRST, path.stem))
+        }
 
     def __contains__(self, name: object) -> bool:
         return name in self._paths

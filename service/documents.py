@@ -180,7 +180,9 @@ def plain(value: Any, limits: Limits, path: str = "", depth: int = 1) -> Any:
     limits.check("max_nesting", depth, "levels of nesting", path)
     if isinstance(value, Mapping):
         keys = (plain(str(key), limits, path) for key in value)
-        return {key: plain(item, limits, join(path, key), depth + 1) for key, item in zip(keys, value.values(), strict=True)}
+        return {
+            key: plain(item, limits, join(path, key), depth + 1) for key, item in zip(keys, value.values(), strict=True)
+        }
     if isinstance(value, list | tuple | range):
         limits.check("max_values", len(value), "values", path)
         return [plain(item, limits, path, depth + 1) for item in value]

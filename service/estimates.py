@@ -32,5 +32,9 @@ def estimate(study: Study, pilot: bool = False) -> Estimate:
             for _, model, batch in study.batches(chosen[:-1], chosen[-1]):
                 model.solve(batch)
             seconds = (time.thread_time() - start) / count
-    disk = total * layout.bytes_per_member + _METADATA_BYTES * len(layout.variables) + sum(map(len, study.files.used.values()))
+    disk = (
+        total * layout.bytes_per_member
+        + _METADATA_BYTES * len(layout.variables)
+        + sum(map(len, study.files.used.values()))
+    )
     return Estimate(cases, total, total * seconds, disk)

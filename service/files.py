@@ -29,7 +29,9 @@ class Files:
             raise InputError("must map each file's name to its text", "files")
         for name, content in documents.items():
             try:
-                self._attached[name] = content.encode() if isinstance(content, str) else base64.b64decode(content["base64"])
+                self._attached[name] = (
+                    content.encode() if isinstance(content, str) else base64.b64decode(content["base64"])
+                )
             except (TypeError, KeyError, ValueError, binascii.Error):
                 raise InputError("must be the file's text, or {base64: …}", join("files", name)) from None
 
@@ -62,7 +64,10 @@ class Files:
                 self._taken.add(candidate)
                 return self._attached[candidate]
         if self._folder is None:
-            raise InputError(f"{shown(name)} was not uploaded with the scenario, and the server opens no paths; attach it, or use `vadose submit`")
+            raise InputError(
+                f"{shown(name)} was not uploaded with the scenario, and the server opens no paths; attach it, "
+                f"or use `vadose submit`"
+            )
         try:
             path = self._folder / Path(name).expanduser()
             if path.exists() and not path.is_file():

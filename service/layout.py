@@ -36,7 +36,9 @@ class Layout:
 
     @property
     def bytes_per_member(self) -> int:
-        return 1 + sum(8 * math.prod(self.own_shape(variable)) for variable in self.variables.values() if not variable.of_case)
+        return 1 + sum(
+            8 * math.prod(self.own_shape(variable)) for variable in self.variables.values() if not variable.of_case
+        )
 
     def chunks(self, variable: Variable) -> tuple[int, ...]:
         """One task owns whole chunks. A long series is cut along its first dimension, so that a part reads quickly."""
@@ -62,22 +64,37 @@ def lay_out(study: "Study") -> Layout:
                 inputs[name] = Variable(study.unit_of(name), f"${name}, as drawn", dims)
     inputs |= {name: Variable(study.unit_of(name), f"${name}, from the table") for name in study.table}
     for dim in dict.fromkeys(dim for variable in (variables | inputs).values() for dim in variable.dims):
-        coordinates[dim] = _shared_coordinate(dim, [model.coordinates[dim] for model in models if dim in model.coordinates])
+        coordinates[dim] = _shared_coordinate(
+            dim, [model.coordinates[dim] for model in models if dim in model.coordinates]
+        )
 
     axes = {axis.name: _axis_coordinate(study, axis) for axis in study.axes}
-    labels = {name: label for axis in study.axes for name, label in _case_labels(study, axis).items() if name not in inputs}
+    labels = {
+        name: label for axis in study.axes for name, label in _case_labels(study, axis).items() if name not in inputs
+    }
     taken = _RESERVED | variables.keys() | coordinates.keys()
-    faults = [Fault(join("sweep", name), f"the results have a `{name}` of their own; rename the axis") for name in axes if name in taken]
+    faults = [
+        Fault(join("sweep", name), f"the results have a `{name}` of their own; rename the axis")
+        for name in axes
+        if name in taken
+    ]
     for name in inputs:
         if name in taken or name in axes:
-            faults.append(Fault(join("table" if name in study.table else "random", name), f"the results have a `{name}` of their own; rename ${name}"))
+            faults.append(
+                Fault(
+                    join("table" if name in study.table else "random", name),
+                    f"the results have a `{name}` of their own; rename ${name}",
+                )
+            )
     faults += _until_faults(study, variables | inputs)
     if faults:
         raise InputError(faults)
 
     labels = {name: label for name, label in labels.items() if name not in taken and name not in axes}
     seconds = max(model.seconds_per_member for model in models)
-    layout = Layout(tuple(axes), axes | coordinates, labels, variables | inputs, tuple(inputs), (), models[0].tile_rows, seconds)
+    layout = Layout(
+        tuple(axes), axes | coordinates, labels, variables | inputs, tuple(inputs), (), models[0].tile_rows, seconds
+    )
     most_members = study.scenario.until.max_members if study.scenario.until else study.members
     check_size(study, layout, most_members)
     return replace(layout, block=_block(study, layout))
@@ -94,8 +111,15 @@ def _until_faults(study: "Study", variables: dict[str, Variable]) -> list[Fault]
     until = study.scenario.until
     if until is None:
         return []
-    usable, axes = [name for name, variable in variables.items() if not variable.of_case], [axis.name for axis in study.axes]
-    faults = [Fault("until.pool", f"{name} is no sweep axis; {choices(name, axes)}") for name in until.pool if name not in axes]
+    usable, axes = (
+        [name for name, variable in variables.items() if not variable.of_case],
+        [axis.name for axis in study.axes],
+    )
+    faults = [
+        Fault("until.pool", f"{name} is no sweep axis; {choices(name, axes)}")
+        for name in until.pool
+        if name not in axes
+    ]
     if until.variable not in usable:
         faults.append(Fault("until.variable", f"is not among the results; {choices(until.variable, usable)}"))
     return faults
@@ -103,14 +127,23 @@ def _until_faults(study: "Study", variables: dict[str, Variable]) -> list[Fault]
 
 def _shared_coordinate(dim: str, candidates: list[Any]) -> Coordinate:
     for options in (candidates, [candidate.relative or candidate for candidate in candidates]):
-        if all(option.values.dtype == options[0].values.dtype and np.array_equal(option.values, options[0].values) for option in options):
+        if all(
+            option.values.dtype == options[0].values.dtype and np.array_equal(option.values, options[0].values)
+            for option in options
+        ):
             return options[0]
-    raise InputError(f"the sweep's cases differ in their `{dim}` dimension, so their results don't fit one store", "sweep")
+    raise InputError(
+        f"the sweep's cases differ in their `{dim}` dimension, so their results don't fit one store", "sweep"
+    )
 
 
 def _labels(study: "Study", name: str, values: list[Any], long_name: str) -> Coordinate:
     if all(type(value) in (int, float) for value in values):
-        return Coordinate(np.array(values, dtype=int if all(type(v) is int and abs(v) < 2**62 for v in values) else float), study.unit_of(name), long_name)
+        return Coordinate(
+            np.array(values, dtype=int if all(type(v) is int and abs(v) < 2**62 for v in values) else float),
+            study.unit_of(name),
+            long_name,
+        )
     if name in study.swept:
         return Coordinate(study.swept[name][1], study.unit_of(name), long_name)
     return Coordinate(np.array([str(value) for value in values], dtype=object), "1", long_name)

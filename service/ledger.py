@@ -61,7 +61,9 @@ class Ledger:
             self._database = sqlite3.connect(self._path, check_same_thread=False, isolation_level=None)
             self._prepare()
         except Timeout:
-            raise InputError(f"another vadose server is using {folder}; stop it, or give this one its own --data") from None
+            raise InputError(
+                f"another vadose server is using {folder}; stop it, or give this one its own --data"
+            ) from None
         except (OSError, sqlite3.Error) as error:
             self._lock.release()
             raise InputError(f"can't open the ledger {self._path}: {error}") from None
@@ -70,10 +72,18 @@ class Ledger:
             raise
 
     def _prepare(self) -> None:
-        version, application = (self._database.execute(f"PRAGMA {name}").fetchone()[0] for name in ("user_version", "application_id"))
+        version, application = (
+            self._database.execute(f"PRAGMA {name}").fetchone()[0] for name in ("user_version", "application_id")
+        )
         if version > FORMAT:
-            raise InputError(f"{self._path} has ledger format {version}, written by a newer vadose; this one reads formats up to {FORMAT}. Upgrade vadose")
-        if application != _APPLICATION_ID and self._database.execute("SELECT count(*) FROM sqlite_master").fetchone()[0]:
+            raise InputError(
+                f"{self._path} has ledger format {version}, written by a newer vadose; "
+                f"this one reads formats up to {FORMAT}. Upgrade vadose"
+            )
+        if (
+            application != _APPLICATION_ID
+            and self._database.execute("SELECT count(*) FROM sqlite_master").fetchone()[0]
+        ):
             raise InputError(f"{self._path} is not a vadose ledger")
         # The default journal, not WAL, which does not work on network file systems.
         self._database.execute("PRAGMA journal_mode = TRUNCATE")
@@ -86,7 +96,10 @@ class Ledger:
     def save(self, entry: Entry) -> None:
         """Raises OSError if the entry did not reach the disk."""
         try:
-            self._database.execute(f"INSERT OR REPLACE INTO jobs ({_COLUMNS}) VALUES ({', '.join('?' * len(fields(Entry)))})", astuple(entry))
+            self._database.execute(
+                f"INSERT OR REPLACE INTO jobs ({_COLUMNS}) VALUES ({', '.join('?' * len(fields(Entry)))})",
+                astuple(entry),
+            )
         except sqlite3.Error as error:
             raise OSError(f"can't write the ledger: {error}") from error
 

@@ -12,7 +12,9 @@ from vadose.solver.laws import Array
 
 
 class MemberTable:
-    def __init__(self, source: InlineTable | MemberFile, files: Files, wanted: Collection[str], others: Collection[str]) -> None:
+    def __init__(
+        self, source: InlineTable | MemberFile, files: Files, wanted: Collection[str], others: Collection[str]
+    ) -> None:
         """`wanted` are the names that nothing else defines. Paths in faults start below `table`."""
         self._source = source
         self._columns: dict[str, Column] = {}
@@ -35,8 +37,12 @@ class MemberTable:
                 if twin := next((name for name in others if key_of(name) in column.keys), None):
                     self._columns[twin] = column
                 else:
-                    remedy = f"use it, or list it under `ignore`; {choices(column.label, wanted)}".replace("choose from", "the scenario needs")
-                    self.faults.append(Fault("table.file", f"{table.name}: the column {column.label} is unused; {remedy}"))
+                    remedy = f"use it, or list it under `ignore`; {choices(column.label, wanted)}".replace(
+                        "choose from", "the scenario needs"
+                    )
+                    self.faults.append(
+                        Fault("table.file", f"{table.name}: the column {column.label} is unused; {remedy}")
+                    )
         self.names = list(self._columns)
         with collected(self.faults):
             table.check_options(self.names)
@@ -53,7 +59,13 @@ class MemberTable:
         if isinstance(self._source, InlineTable):
             return {name: np.array(values) for name, values in self._source.values.items()}
         table = self._table
-        values = {name: table.complete(table.quantity(name, column, units.get(name, "1")), column) for name, column in self._columns.items()}
+        values = {
+            name: table.complete(table.quantity(name, column, units.get(name, "1")), column)
+            for name, column in self._columns.items()
+        }
         stated = {name: table.source.units.get(name, column.unit) for name, column in self._columns.items()}
-        table.note(f"{len(table):,} members, with " + ", ".join(f"{name} in {unit}" if unit else name for name, unit in stated.items()))
+        table.note(
+            f"{len(table):,} members, with "
+            + ", ".join(f"{name} in {unit}" if unit else name for name, unit in stated.items())
+        )
         return values

@@ -30,10 +30,17 @@ def build_metadata(study: Study, members: int, block: tuple[int, ...], attribute
     for name, (axis, coordinate) in layout.case_labels.items():
         _coordinate(root, name, axis, coordinate)
 
-    labels = {"coordinates": " ".join(layout.case_labels)} if layout.case_labels else {}
-    flags = {"flag_values": [int(status) for status in Status], "flag_meanings": " ".join(status.name.lower() for status in Status)}
-    described = {"units": "1", "long_name": "how the member ended: 0 pending, 1 solved, above 1 failed"} | flags | labels
-    root.create_array("status", shape=shape, chunks=block, dtype="int8", fill_value=0, dimension_names=dims, attributes=described)
+    labels: Any = {"coordinates": " ".join(layout.case_labels)} if layout.case_labels else {}
+    flags = {
+        "flag_values": [int(status) for status in Status],
+        "flag_meanings": " ".join(status.name.lower() for status in Status),
+    }
+    described = (
+        {"units": "1", "long_name": "how the member ended: 0 pending, 1 solved, above 1 failed"} | flags | labels
+    )
+    root.create_array(
+        "status", shape=shape, chunks=block, dtype="int8", fill_value=0, dimension_names=dims, attributes=described
+    )
     for name, variable in layout.variables.items():
         leading = -1 if variable.of_case else None
         root.create_array(
@@ -48,9 +55,15 @@ def build_metadata(study: Study, members: int, block: tuple[int, ...], attribute
     if layout.tile_rows:
         rows = len(layout.coordinates[study.variants[0].model.field_grid.dims[0]].values)  # type: ignore[union-attr]
         parts = 1 + -(-rows // layout.tile_rows)
-        about = {"long_name": "1 where the member's fields have been drawn (part 0), or a tile solved"}
+        about: Any = {"long_name": "1 where the member's fields have been drawn (part 0), or a tile solved"}
         root.create_group("progress").create_array(
-            "parts", shape=(*shape, parts), chunks=(1,) * (len(shape) + 1), dtype="int8", fill_value=0, dimension_names=(*dims, "part"), attributes=about
+            "parts",
+            shape=(*shape, parts),
+            chunks=(1,) * (len(shape) + 1),
+            dtype="int8",
+            fill_value=0,
+            dimension_names=(*dims, "part"),
+            attributes=about,
         )
     _inputs(root.create_group("inputs"), study)
     with warnings.catch_warnings(action="ignore"):  # that consolidation is an extension of zarr 3; HTTP needs it
@@ -78,12 +91,15 @@ def _root_attributes(study: Study) -> dict[str, Any]:
     }
 
 
-def _described(variable: Variable) -> dict[str, str]:
-    return {"units": variable.units, "long_name": variable.long_name} | ({"comment": variable.comment} if variable.comment else {})
+def _described(variable: Variable) -> dict[str, Any]:
+    return {"units": variable.units, "long_name": variable.long_name} | (
+        {"comment": variable.comment} if variable.comment else {}
+    )
 
 
 def _coordinate(group: zarr.Group, name: str, dim: str, coordinate: Coordinate) -> None:
-    values, attributes = coordinate.values, {"units": coordinate.units, "long_name": coordinate.long_name}
+    values = coordinate.values
+    attributes: dict[str, Any] = {"units": coordinate.units, "long_name": coordinate.long_name}
     if values.dtype.kind == "M":
         origin = values[0].astype("M8[s]")
         values = (values - origin).astype("m8[s]").astype(np.int64)
@@ -101,7 +117,14 @@ def _coordinate(group: zarr.Group, name: str, dim: str, coordinate: Coordinate) 
 
 
 def _bytes(group: zarr.Group, name: str, content: bytes, attributes: dict[str, Any]) -> None:
-    array = group.create_array(name, shape=(len(content),), chunks=(max(len(content), 1),), dtype="uint8", dimension_names=(f"{name}_byte",), attributes=attributes)
+    array = group.create_array(
+        name,
+        shape=(len(content),),
+        chunks=(max(len(content), 1),),
+        dtype="uint8",
+        dimension_names=(f"{name}_byte",),
+        attributes=attributes,
+    )
     array[:] = np.frombuffer(content, np.uint8)
 
 
@@ -117,11 +140,24 @@ def _inputs(group: zarr.Group, study: Study) -> None:
     for variant in study.variants:
         if (series := variant.model.input_series) is None:
             continue
-        content = b"".join(array.tobytes() for array in (series.time.values, *(values for _, values in series.values.values())))
+        content = b"".join(
+            array.tobytes() for array in (series.time.values, *(values for _, values in series.values.values()))
+        )
         if content in written:
             continue
-        place = group.create_group(f"case_{len(written)}", attributes={"first_used_where": variant.label}) if written else group
+        place = (
+            group.create_group(f"case_{len(written)}", attributes={"first_used_where": variant.label})
+            if written
+            else group
+        )
         written.add(content)
         _coordinate(place, "time", "time", series.time)
         for name, (variable, values) in series.values.items():
-            place.create_array(name, data=values, chunks=values.shape, fill_value=np.nan, dimension_names=("time",), attributes=_described(variable))
+            place.create_array(
+                name,
+                data=values,
+                chunks=values.shape,
+                fill_value=np.nan,
+                dimension_names=("time",),
+                attributes=_described(variable),
+            )

@@ -73,7 +73,9 @@ class Batch:
         return np.broadcast_to(np.asarray(self.value(value), dtype=float), len(self))
 
     def take(self, which: Any) -> "Batch":
-        return replace(self, members=self.members[which], values={name: array[which] for name, array in self.values.items()})
+        return replace(
+            self, members=self.members[which], values={name: array[which] for name, array in self.values.items()}
+        )
 
     def parts(self, size: int) -> Iterator["Batch"]:
         count = -(-len(self) // size)

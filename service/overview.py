@@ -18,7 +18,11 @@ def failures(status: np.ndarray) -> dict[str, int]:
 
 
 def describe(results: Results) -> dict[str, Any]:
-    status, headlines, inputs = results.status(), results.listed("headline_variables"), results.listed("input_variables")
+    status, headlines, inputs = (
+        results.status(),
+        results.listed("headline_variables"),
+        results.listed("input_variables"),
+    )
     variables = {
         name: {
             "dims": list(results.dims(name)),
@@ -32,7 +36,11 @@ def describe(results: Results) -> dict[str, Any]:
     coords = {}
     for dim in dict.fromkeys(dim for about in variables.values() for dim in about["dims"] if dim != "member"):
         values = results.coordinate(dim)
-        coords[dim] = {"size": len(values), "labels": [label_text(label) for label in values[:_MOST_LABELS]], "weighted": results.is_weighted(dim)}
+        coords[dim] = {
+            "size": len(values),
+            "labels": [label_text(label) for label in values[:_MOST_LABELS]],
+            "weighted": results.is_weighted(dim),
+        }
     return {
         "name": results.attributes.get("title", ""),
         "notes": results.attributes.get("notes", "").splitlines(),

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from vadose.service.blocks import Task
-from vadose.service.statistics import moments
 from vadose.service.results import Counts, Results
 from vadose.service.scenario import Until
+from vadose.service.statistics import moments
 from vadose.service.store import ResultStore
 from vadose.solver.status import Status
 
@@ -33,7 +33,11 @@ def next_round(store: ResultStore, reduced: bool) -> Round:
     if len(pending):
         tasks = _tile_tasks(store, pending) or [Task("solve", int(block)) for block in pending]
     else:
-        tasks = [Task("reduce")] if not reduced and any("member" not in store.dims(name) for name in store.variables) else []
+        tasks = (
+            [Task("reduce")]
+            if not reduced and any("member" not in store.dims(name) for name in store.variables)
+            else []
+        )
     return _round(store, tasks, status)
 
 
@@ -57,7 +61,9 @@ def _tile_tasks(store: ResultStore, blocks: np.ndarray) -> list[Task]:
     done = store.array("progress/parts")[...]
     done = done.reshape(-1, done.shape[-1])
     draws = [Task("draw", int(block)) for block in blocks if not done[block, 0]]
-    return draws or [Task("tile", int(block), int(tile)) for block in blocks for tile in np.flatnonzero(done[block, 1:] == 0)]
+    return draws or [
+        Task("tile", int(block), int(tile)) for block in blocks for tile in np.flatnonzero(done[block, 1:] == 0)
+    ]
 
 
 def until_of(store: Results) -> Until | None:

@@ -65,7 +65,9 @@ class Quantity:
             value = number * units.factor(given, self.unit or unit or "1") if given else number
         if isinstance(value, bool) or not isinstance(value, int | float):
             wanted = self.unit or unit or "1"
-            raise ValueError(f"must be a number{'' if wanted == '1' else f' (in {wanted}, or with a unit)'}, not {shown(value)}")
+            raise ValueError(
+                f"must be a number{'' if wanted == '1' else f' (in {wanted}, or with a unit)'}, not {shown(value)}"
+            )
         if abs(value) > 1e100 or math.isnan(value):
             raise ValueError("must be a finite number, of a size below 1e100")
         return float(value)
@@ -83,11 +85,18 @@ class Quantity:
         return number
 
     def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> core_schema.CoreSchema:
-        dump = core_schema.plain_serializer_function_ser_schema(lambda value: f"${value.name}" if isinstance(value, Ref) else value)
+        dump = core_schema.plain_serializer_function_ser_schema(
+            lambda value: f"${value.name}" if isinstance(value, Ref) else value
+        )
         return core_schema.with_info_plain_validator_function(self._validate, serialization=dump)
 
     def __get_pydantic_json_schema__(self, schema: Any, handler: Any) -> dict[str, Any]:
-        keys = {"exclusiveMinimum": self.above, "minimum": self.at_least, "exclusiveMaximum": self.below, "maximum": self.at_most}
+        keys = {
+            "exclusiveMinimum": self.above,
+            "minimum": self.at_least,
+            "exclusiveMaximum": self.below,
+            "maximum": self.at_most,
+        }
         number = {"type": "number"} | {key: bound for key, bound in keys.items() if bound is not None}
         unit = {"x-unit": self.unit} if self.unit not in (None, "1") else {}
         return {"anyOf": [number, {"type": "string", "pattern": r"^(\$[A-Za-z_]|\s*[-+.0-9])"}], **unit}

@@ -57,8 +57,18 @@ def range_faults(uses: list[tuple[str, Ref]], sources: dict[str, Source]) -> tup
             for end, key in ((source.low, "min"), (source.high, "max")):
                 if quantity.outside(end):
                     reach = f"reaches {0 if abs(end) <= 1e-100 else end:g}" if math.isfinite(end) else f"has no {key}"
-                    hint = "; if its figures are log10 values, use a lognormal with log10_mean" if quantity.hint and "log10" in quantity.hint and end < 0 else ""
-                    faults.append(Fault(source.path, f"can leave its parameter's range: {needs}, but ${ref.name} {reach}. Bound it with `{key}`{hint}"))
+                    hint = (
+                        "; if its figures are log10 values, use a lognormal with log10_mean"
+                        if quantity.hint and "log10" in quantity.hint and end < 0
+                        else ""
+                    )
+                    faults.append(
+                        Fault(
+                            source.path,
+                            f"can leave its parameter's range: {needs}, but ${ref.name} {reach}. "
+                            f"Bound it with `{key}`{hint}",
+                        )
+                    )
                     names.add(ref.name)
     return faults, names
 
@@ -85,7 +95,9 @@ def conflict_faults(
     return list(faults.values())
 
 
-def _traced(check: Callable[[Resolve], Iterator[Conflict]], values: dict[str, Any]) -> Iterator[tuple[str, Any, str, list[str]]]:
+def _traced(
+    check: Callable[[Resolve], Iterator[Conflict]], values: dict[str, Any]
+) -> Iterator[tuple[str, Any, str, list[str]]]:
     """The conflicts that occur, each with the names without which it would not."""
     asked: dict[str, None] = {}
 

@@ -102,4 +102,10 @@ class DatasetResults(Results):
 
     def coordinate(self, name: str) -> np.ndarray:
         values = self._dataset[name].values
-        return values.astype(object) if values.dtype.kind in "TOU" else values.astype("M8[s]") if values.dtype.kind == "M" else values
+        return (
+            values.astype(object)
+            if values.dtype.kind in "TOU"
+            else values.astype("M8[s]")
+            if values.dtype.kind == "M"
+            else values
+        )

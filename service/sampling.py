@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
@@ -27,13 +28,13 @@ def uniforms(seed: int, name: str, members: np.ndarray, each: int = 1) -> Array:
     """`each` numbers in (0, 1) for each member, cut from one stream for the name."""
     distinct, place = np.unique(members, return_inverse=True)
     runs = np.split(distinct, np.flatnonzero(np.diff(distinct) * each > max(64, each)) + 1)
-    parts = []
+    parts: list[Any] = []
     for run in runs:
         counters, skipped = divmod(int(run[0]) * each, 4)  # Philox makes four numbers at a time
         raw = _bits(seed, name).advance(counters).random_raw(skipped + int(run[-1] - run[0] + 1) * each)
         raw = raw[skipped:].reshape(-1, each)
         raw >>= np.uint64(12)
-        numbers = (raw if len(raw) == len(run) else raw[run - run[0]]) + 0.5
+        numbers: Any = (raw if len(raw) == len(run) else raw[run - run[0]]) + 0.5
         numbers *= 2.0**-52
         parts.append(numbers)
     numbers = parts[0] if len(parts) == 1 else np.concatenate(parts)
@@ -128,7 +129,7 @@ class Sampler:
         self._groups = _groups(random, correlations)
 
     def draw(self, members: np.ndarray, with_fields: bool = True) -> dict[str, Array]:
-        design, values = self._design, {}
+        design, values = self._design, dict[str, Array]()
         probabilities = design.probabilities([name for name, law in self._random.items() if not law.field], members)
         for group in self._groups:
             if field := self._random[group.names[0]].field:
@@ -152,7 +153,9 @@ class Sampler:
         elif isinstance(field.length, Lengths):
             if len(shape) != 2:
                 raise ValueError("a column has one direction, so it takes one length")
-            covariance = fields.Covariance(field.covariance, (field.length.y, field.length.x), spacing, math.radians(field.length.angle))
+            covariance = fields.Covariance(
+                field.covariance, (field.length.y, field.length.x), spacing, math.radians(field.length.angle)
+            )
         else:
             covariance = fields.Covariance(field.covariance, (field.length,) * len(shape), spacing)
         return covariance, fields.embedding_shape(shape, covariance)
@@ -189,7 +192,10 @@ def _groups(random: Mapping[str, Distribution], correlations: Sequence[Correlati
     for names in dict.fromkeys(tuple(name for name in random if name in members) for members in together.values()):
         matrix = np.array([[pairs.get(frozenset((a, b)), float(a == b)) for b in names] for a in names])
         if np.linalg.eigvalsh(matrix)[0] < -1e-9:
-            message = f"no variables can have these correlations between {', '.join(names)}: the matrix is not positive semi-definite"
+            message = (
+                f"no variables can have these correlations between {', '.join(names)}: "
+                f"the matrix is not positive semi-definite"
+            )
             faults.append(Fault("correlations", message + " (pairs that are not listed count as 0)"))
         groups.append(_Group(names, _lower_triangle(matrix)))
     if faults:

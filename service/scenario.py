@@ -43,7 +43,11 @@ class MemberFile(TableFile):
     """Columns that are not `$name`s, such as a sample's label."""
 
 
-MemberTable: Any = either(lambda table: "inline" if isinstance(table, dict) and "values" in table else "file", inline=InlineTable, file=MemberFile)
+MemberTable: Any = either(
+    lambda table: "inline" if isinstance(table, dict) and "values" in table else "file",
+    inline=InlineTable,
+    file=MemberFile,
+)
 
 
 class Correlation(Section):
@@ -93,7 +97,9 @@ class _Outline(Section):
         return self
 
 
-_sections: dict[str, Any] = {name: (SkipValidation[model.section_type], None) for name, model in MODELS.items()}
+_sections: dict[str, Any] = {
+    name: (Annotated[model.section_type, SkipValidation], None) for name, model in MODELS.items()
+}
 Scenario = derived("Scenario", _Outline, "An ensemble of soil-water simulations.", **_sections)
 
 

@@ -46,7 +46,9 @@ class Section(BaseModel):
     def require_one_of(self, *keys: str) -> None:
         given = [key for key in keys if getattr(self, key) is not None]
         if len(given) != 1:
-            raise ValueError(f"needs exactly one of {', '.join(keys)}" + (f", but has {' and '.join(given)}" if given else ""))
+            raise ValueError(
+                f"needs exactly one of {', '.join(keys)}" + (f", but has {' and '.join(given)}" if given else "")
+            )
 
     def refuse(self, keys: tuple[str, ...], reason: str) -> None:
         """Keys that would have no effect are errors."""
@@ -56,7 +58,9 @@ class Section(BaseModel):
 
 def derived(name: str, base: type[Section], doc: str | None = None, /, **fields: Any) -> Any:
     """A section made at run time. It has no source, and pydantic's search for one would take 40 ms."""
-    return create_model(name, __base__=base, __doc__=doc or base.__doc__, __cls_kwargs__={"use_attribute_docstrings": False}, **fields)
+    return create_model(
+        name, __base__=base, __doc__=doc or base.__doc__, __cls_kwargs__={"use_attribute_docstrings": False}, **fields
+    )
 
 
 def _no_truth_value(value: Any) -> Any:
@@ -97,7 +101,10 @@ def one_kind_of(key: str, *kinds: type[Section], default: str | None = None) -> 
             raise ValueError(f"{shown(word)} is no known {key}; {choices(word, forms)}")
         return value
 
-    return Annotated[either(lambda value: forms[value.get(key, default)], **{kind.__name__: kind for kind in kinds}), BeforeValidator(known_kind)]
+    return Annotated[
+        either(lambda value: forms[value.get(key, default)], **{kind.__name__: kind for kind in kinds}),
+        BeforeValidator(known_kind),
+    ]
 
 
 _adapters: dict[int, tuple[Any, TypeAdapter[Any]]] = {}
@@ -139,7 +146,9 @@ class Validated:
         """Note the fault, and take it out of the data if that can be done."""
         keys = [key for key in error["loc"] if not (isinstance(key, str) and key[:1] + key[-1:] in ("<>", "[]"))]
         parent = _descend(data, keys[:-1]) if keys else None
-        if error["input"] is REFUSED or (error["type"] == "missing" and isinstance(parent, dict) and keys[-1] in parent):
+        if error["input"] is REFUSED or (
+            error["type"] == "missing" and isinstance(parent, dict) and keys[-1] in parent
+        ):
             return False
         self.refused_inputs.append(error["input"])
         if error["type"] == "extra_forbidden":
@@ -152,7 +161,9 @@ class Validated:
                 parent[meant] = value
             return True
         self.faults.append(Fault(join(path, *keys), _message(error)))
-        if isinstance(parent, dict) or (isinstance(parent, list) and isinstance(keys[-1], int) and keys[-1] < len(parent)):
+        if isinstance(parent, dict) or (
+            isinstance(parent, list) and isinstance(keys[-1], int) and keys[-1] < len(parent)
+        ):
             parent[keys[-1]] = REFUSED  # type: ignore[index]
             return True
         return False
@@ -192,9 +203,9 @@ def parts_of(value: Any, path: str) -> Iterator[tuple[str, Section | Ref]]:
         for name, key in _keys(type(value)):
             yield from parts_of(getattr(value, name), join(path, key))
     elif isinstance(value, list | tuple | dict):
-        for key, item in value.items() if isinstance(value, dict) else enumerate(value):
+        for place, item in value.items() if isinstance(value, dict) else enumerate(value):
             if not isinstance(item, float):
-                yield from parts_of(item, join(path, key))
+                yield from parts_of(item, join(path, place))
 
 
 @cache

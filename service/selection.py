@@ -44,8 +44,13 @@ class Answer:
     def as_dataset(self) -> "xarray.Dataset":
         import xarray
 
-        variables = {name: ([*self.dims, self.extra[name]] if name in self.extra else self.dims, array) for name, array in self.values.items()}
-        variables |= {name: ([self.extra[name]] if name in self.extra else [], array) for name, array in self.shared.items()}
+        variables = {
+            name: ([*self.dims, self.extra[name]] if name in self.extra else self.dims, array)
+            for name, array in self.values.items()
+        }
+        variables |= {
+            name: ([self.extra[name]] if name in self.extra else [], array) for name, array in self.shared.items()
+        }
         counts = {f"members_{name}": count for name, count in self.members.as_dict().items()}
         return xarray.Dataset(variables, self.coords, {"variable": self.variable, "units": self.units} | counts)
 
@@ -57,7 +62,13 @@ def _listed(array: np.ndarray) -> Any:
 
 
 def label_text(label: Any) -> str:
-    return date_text(label) if isinstance(label, np.datetime64) else f"{label:g}" if isinstance(label, float) else str(label)
+    return (
+        date_text(label)
+        if isinstance(label, np.datetime64)
+        else f"{label:g}"
+        if isinstance(label, float)
+        else str(label)
+    )
 
 
 def names_in(texts: Sequence[str]) -> list[str]:
@@ -84,7 +95,11 @@ def _index_of(label: Any, labels: np.ndarray, dim: str) -> int:
         if labels.dtype.kind == "M":
             matches = labels == np.datetime64(label)
         else:
-            matches = labels == str(label) if labels.dtype == object else np.isclose(labels, float(label), rtol=1e-5, atol=1e-12)
+            matches = (
+                labels == str(label)
+                if labels.dtype == object
+                else np.isclose(labels, float(label), rtol=1e-5, atol=1e-12)
+            )
         if matches.any():
             found = np.flatnonzero(matches)
             return int(found[0] if labels.dtype.kind in "MO" else found[np.abs(labels[found] - float(label)).argmin()])
@@ -97,7 +112,12 @@ class Selection:
     """Values count only where the status says solved. It is read first, and is written last, so it never runs ahead."""
 
     def __init__(
-        self, store: Results, variable: str, pool: Sequence[str] = (), select: Mapping[str, Any] | None = None, limits: Limits | None = None
+        self,
+        store: Results,
+        variable: str,
+        pool: Sequence[str] = (),
+        select: Mapping[str, Any] | None = None,
+        limits: Limits | None = None,
     ) -> None:
         usable = [name for name in store.variables if "member" in store.dims(name) and name != "status"]
         if variable not in usable:
@@ -129,7 +149,9 @@ class Selection:
 
     def check_size(self, values_per_cell: int) -> None:
         size = math.prod(self.case_shape) * values_per_cell
-        self.limits.check("max_answer_values", size, "values in the answer; narrow it with `select` or `pool`", "variable")
+        self.limits.check(
+            "max_answer_values", size, "values in the answer; narrow it with `select` or `pool`", "variable"
+        )
 
     @staticmethod
     def reduced(shape: Sequence[int], axes: Sequence[int]) -> tuple[int, ...]:
@@ -147,12 +169,17 @@ class Selection:
     def weights(self, axes: Sequence[int]) -> Array:
         weights = np.ones((1,) * len(self.dims))
         for axis in axes:
-            weights = weights * self.store.weights(self.dims[axis]).reshape([-1 if i == axis else 1 for i in range(len(self.dims))])
+            weights = weights * self.store.weights(self.dims[axis]).reshape(
+                [-1 if i == axis else 1 for i in range(len(self.dims))]
+            )
         return weights
 
     def box_shape(self, whole: Sequence[int] = (), budget: int = BOX_VALUES) -> list[int]:
         """Whole chunks up to the budget, and all of the `whole` axes even if that means cutting chunks."""
-        steps = [size if i in whole else min(size, chunk) for i, (size, chunk) in enumerate(zip(self.shape, self.array.chunks, strict=True))]
+        steps = [
+            size if i in whole else min(size, chunk)
+            for i, (size, chunk) in enumerate(zip(self.shape, self.array.chunks, strict=True))
+        ]
         for axis in (self.member_axis, *reversed(range(len(steps)))):
             steps[axis] = min(self.shape[axis], steps[axis] * max(1, budget // math.prod(steps)))
         for axis in self.kept if whole else ():
@@ -163,7 +190,9 @@ class Selection:
         """Cut a box along some axes."""
         box = within or tuple(slice(0, size) for size in self.shape)
         cuts = [
-            [slice(start, min(start + step, part.stop)) for start in range(part.start, part.stop, step)] if i in axes else [part]
+            [slice(start, min(start + step, part.stop)) for start in range(part.start, part.stop, step)]
+            if i in axes
+            else [part]
             for i, (part, step) in enumerate(zip(box, steps, strict=True))
         ]
         return itertools.product(*cuts)
@@ -176,7 +205,12 @@ class Selection:
         solved = self.status[box[: self.member_axis + 1]] == Status.SOLVED
         if not solved.any():
             return np.full([part.stop - part.start for part in box], np.nan)
-        values = self.array[tuple(slice(whole.start + part.start, whole.start + part.stop) for whole, part in zip(self.ranges, box, strict=True))]
+        values = self.array[
+            tuple(
+                slice(whole.start + part.start, whole.start + part.stop)
+                for whole, part in zip(self.ranges, box, strict=True)
+            )
+        ]
         values[~solved] = np.nan
         return np.asarray(values)
 

@@ -13,8 +13,8 @@ import numpy as np
 from vadose.service.faults import InputError
 from vadose.service.limits import Limits
 from vadose.service.model import NUMERICAL_ERROR
-from vadose.service.selection import Answer, Selection
 from vadose.service.results import Results
+from vadose.service.selection import Answer, Selection
 from vadose.solver.laws import Array
 
 _QUANTILE_VALUES = 2**24
@@ -105,7 +105,10 @@ def moments(
     answer = data.answer()
     answer.values = {name: data.finish(array) for name, array in results.items()}
     if quantiles:
-        answer.values["quantiles"], answer.extra["quantiles"] = data.finish(_quantiles(data, np.array(quantiles, float))), "quantile"
+        answer.values["quantiles"], answer.extra["quantiles"] = (
+            data.finish(_quantiles(data, np.array(quantiles, float))),
+            "quantile",
+        )
         answer.coords["quantile"] = np.array(quantiles, float)
     if variable + NUMERICAL_ERROR in store.variables:
         error = moments(store, variable + NUMERICAL_ERROR, pool, select, limits=limits).values
@@ -118,20 +121,26 @@ def _quantiles(data: Selection, levels: Array) -> Array:
     """Exact, and linear between the sorted values. All the members of a few cells are in memory at a time."""
     gone = tuple(sorted((data.member_axis, *data.pooled)))
     if (size := math.prod(data.shape[i] for i in gone)) > _MOST_SORTED:
-        raise InputError(f"each would sort {size:,} values, and at most {_MOST_SORTED:,} fit; use the histogram", "quantiles")
+        raise InputError(
+            f"each would sort {size:,} values, and at most {_MOST_SORTED:,} fit; use the histogram", "quantiles"
+        )
     result = np.full((*data.reduced(data.shape, gone), len(levels)), np.nan)
     last = range(-len(gone), 0)
     for box in data.boxes(data.box_shape(gone, _QUANTILE_VALUES), data.kept):
         values, place = data.read(box), data.target(box, gone)
         cells = np.moveaxis(values, gone, last).reshape(-1, size)
         if data.pooled_cases:
-            shares = np.broadcast_to(data.weights(data.pooled_cases) / (~np.isnan(values)).sum(data.even, keepdims=True), values.shape)
+            shares = np.broadcast_to(
+                data.weights(data.pooled_cases) / (~np.isnan(values)).sum(data.even, keepdims=True), values.shape
+            )
             pairs = zip(cells, np.moveaxis(shares, gone, last).reshape(-1, size), strict=True)
             found = np.array([_weighted_quantiles(cell, share, levels) for cell, share in pairs])
         else:
             position = np.maximum((~np.isnan(cells)).sum(1, keepdims=True) - 1, 0) * levels
             ordered = np.sort(cells, axis=1)
-            below, above = (np.take_along_axis(ordered, rounded(position).astype(int), 1) for rounded in (np.floor, np.ceil))
+            below, above = (
+                np.take_along_axis(ordered, rounded(position).astype(int), 1) for rounded in (np.floor, np.ceil)
+            )
             found = below + (position % 1) * (above - below)
         result[place] = found.reshape(result[place].shape)
     return result
@@ -180,7 +189,9 @@ def histogram(
     data.limits.check("max_bins", bins, "bins", "bins")
     data.check_size(bins + 2)
     edges = _edges(data, bins, *bounds, log)
-    counts = data.finish(_tally(data, bins + 2, lambda values: np.searchsorted(edges, values, "right") - (values == edges[-1])))
+    counts = data.finish(
+        _tally(data, bins + 2, lambda values: np.searchsorted(edges, values, "right") - (values == edges[-1]))
+    )
     answer = data.answer()
     answer.shared, answer.extra = {"edges": edges}, {"edges": "edge", "counts": "bin"}
     answer.values = {"counts": counts[..., 1:-1], "below": counts[..., 0], "above": counts[..., -1]}
@@ -188,7 +199,9 @@ def histogram(
 
 
 def _edges(data: Selection, bins: int, low: float | None, high: float | None, log: bool) -> Array:
-    if any(bound is not None and not abs(bound) < 1e300 for bound in (low, high)) or (low is not None and high is not None and low >= high):
+    if any(bound is not None and not abs(bound) < 1e300 for bound in (low, high)) or (
+        low is not None and high is not None and low >= high
+    ):
         raise InputError("min and max must be finite, and min below max", "min")
     least, most = math.inf, -math.inf
     if low is None or high is None:
@@ -225,7 +238,10 @@ def exceedance(
     n, z = total / math.prod(data.shape[i] for i in data.pooled), 1.959964
     with np.errstate(all="ignore"):
         share = np.cumsum(counts[..., :0:-1], -1)[..., ::-1] / total
-        centre, half = share + z * z / (2 * n), z * np.sqrt(np.maximum(share * (1 - share), 0) / n + z * z / (4 * n * n))
+        centre, half = (
+            share + z * z / (2 * n),
+            z * np.sqrt(np.maximum(share * (1 - share), 0) / n + z * z / (4 * n * n)),
+        )
         low, high = (np.clip((centre + sign * half) / (1 + z * z / n), 0, 1) for sign in (-1, 1))
     answer = data.answer()
     answer.coords["threshold"] = levels

@@ -53,7 +53,7 @@ def open_storage(location: str) -> Store:
         options = {"use_listings_cache": False} if location.startswith("s3://") else {}
         return FsspecStore.from_url(location, storage_options=options)
     except ImportError:
-        raise InputError(f"{location} needs the S3 extra: install vadose with `pip install \".[s3]\"`") from None
+        raise InputError(f'{location} needs the S3 extra: install vadose with `pip install ".[s3]"`') from None
     except ValueError as error:
         raise InputError(f"{location}: {error}") from None
 

@@ -38,16 +38,23 @@ class ResultStore(Results):
     def __init__(self, location: str) -> None:
         self.location, self.storage = location, storage.open_storage(location)
         try:
-            root = storage.read_key(self.storage, ROOT_KEY) if storage.is_remote(location) or Path(location).is_dir() else None
+            root = (
+                storage.read_key(self.storage, ROOT_KEY)
+                if storage.is_remote(location) or Path(location).is_dir()
+                else None
+            )
             self.attributes = json.loads(root or b"{}").get("attributes", {})
             version = self.attributes.get("vadose_format")
         except (ValueError, AttributeError):
             version = None
         if not isinstance(version, int):
-            raise InputError(f"{location} {'is not a vadose store' if storage.holds_anything(location) else 'does not exist'}")
+            raise InputError(
+                f"{location} {'is not a vadose store' if storage.holds_anything(location) else 'does not exist'}"
+            )
         if version > FORMAT:
             raise InputError(
-                f"{location} has store format {version}, written by a newer vadose ({self.attributes.get('vadose_version')}); "
+                f"{location} has store format {version}, "
+                f"written by a newer vadose ({self.attributes.get('vadose_version')}); "
                 f"this one reads formats up to {FORMAT}. Upgrade vadose"
             )
         self.group = zarr.open_group(self.storage, mode="r+", zarr_format=3, use_consolidated=True)
@@ -118,7 +125,9 @@ class ResultStore(Results):
         return np.asarray(array[:].astype(object) if array.dtype.kind in "TOU" else array[:])
 
     def read(self, names: list[str], region: Region) -> dict[str, np.ndarray]:
-        return dict(zip(names, storage.together(*(self.array(name).async_array.getitem(region) for name in names)), strict=True))
+        return dict(
+            zip(names, storage.together(*(self.array(name).async_array.getitem(region) for name in names)), strict=True)
+        )
 
     def write(self, values: Mapping[str, Any], region: Region) -> None:
         if self.required_claim and not is_claimed(self.location, self.required_claim):
@@ -131,7 +140,10 @@ class ResultStore(Results):
 
     def block_region(self, index: int) -> tuple[slice, ...]:
         place = np.unravel_index(index, self.block_grid)
-        return tuple(slice(int(i) * step, min((int(i) + 1) * step, size)) for i, step, size in zip(place, self.block, self.shape, strict=True))
+        return tuple(
+            slice(int(i) * step, min((int(i) + 1) * step, size))
+            for i, step, size in zip(place, self.block, self.shape, strict=True)
+        )
 
     def claim(self) -> str:
         """Start a run. A task writes only where it sees its run's claim: not in a stale copy, nor in a later run."""
@@ -169,7 +181,10 @@ class ResultStore(Results):
         return store
 
     def _rewritten(self, study: Study, members: int, attributes: dict[str, Any]) -> "ResultStore":
-        _commit(self.location, build_metadata(study, members, self.block, {"retries": self.attributes["retries"]} | attributes))
+        _commit(
+            self.location,
+            build_metadata(study, members, self.block, {"retries": self.attributes["retries"]} | attributes),
+        )
         store = ResultStore(self.location)
         store.__dict__["study"] = study
         return store

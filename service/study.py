@@ -33,7 +33,11 @@ class Study:
 
     def __init__(self, document: Any, files: Files) -> None:
         if not isinstance(document, dict):
-            raise InputError("the scenario is empty" if document is None else f"a scenario is a mapping of keys to values, not {shown(document)}")
+            raise InputError(
+                "the scenario is empty"
+                if document is None
+                else f"a scenario is a mapping of keys to values, not {shown(document)}"
+            )
         self.document = {key: value for key, value in document.items() if key != "files"}
         self.files, self._faults = files, list[Fault]()
         files.attach(document.get("files", {}))
@@ -53,7 +57,9 @@ class Study:
         self.table: dict[str, Array] = {}
         if self._table and all(variant.section is not None for variant in self.variants):
             with collected(self._faults), under("table"):
-                self.table = self._table.read({name: quantity.unit or "1" for name, quantity in self.quantities.items()})
+                self.table = self._table.read(
+                    {name: quantity.unit or "1" for name, quantity in self.quantities.items()}
+                )
         self.design = self._design()
         for variant in self.variants:
             self._prepare(variant)
@@ -93,13 +99,15 @@ class Study:
         return digest.hexdigest()
 
     def resolved(self) -> dict[str, Any]:
-        """The scenario as it ran. If all cases share one section, its units are converted and its textures written out."""
+        """The scenario as it ran. If all cases share one section, units are converted and textures written out."""
         resolved = {"version": 1, "name": self.name, "seed": self.scenario.seed} | self.document
         if len(self.variants) == 1 and not self._written:
             resolved[self.scenario.model] = dumped(MODELS[self.scenario.model].section_type, self.variants[0].section)
         return resolved
 
-    def batches(self, cases: np.ndarray, members: np.ndarray, with_fields: bool = True) -> Iterator[tuple[np.ndarray, Model, Batch]]:
+    def batches(
+        self, cases: np.ndarray, members: np.ndarray, with_fields: bool = True
+    ) -> Iterator[tuple[np.ndarray, Model, Batch]]:
         """Split members by variant, and give each its values. `cases` has a row for each axis."""
         for variant in self.variants:
             belongs = np.ones(len(members), bool)
@@ -126,7 +134,11 @@ class Study:
     def _check_names(self) -> MemberTable | None:
         scenario = self.scenario
         places = {name: [join("random", name)] for name in scenario.random}
-        used = [pair for key in (scenario.model, "outputs", "correlations", "random") for pair in references(getattr(scenario, key), key)]
+        used = [
+            pair
+            for key in (scenario.model, "outputs", "correlations", "random")
+            for pair in references(getattr(scenario, key), key)
+        ]
         for axis in self.axes:
             for name in axis.names:
                 places.setdefault(name, []).append(join("sweep", axis.name))
@@ -137,9 +149,14 @@ class Study:
         table = None
         if scenario.table is not None:
             with collected(self._faults), under("table"):
-                table = MemberTable(scenario.table, self.files, [name for name in names if name not in places], list(places))
+                table = MemberTable(
+                    scenario.table, self.files, [name for name in names if name not in places], list(places)
+                )
             if table:
-                self._faults += [replace(fault, path=fault.path if fault.path.startswith("table") else join("table", fault.path)) for fault in table.faults]
+                self._faults += [
+                    replace(fault, path=fault.path if fault.path.startswith("table") else join("table", fault.path))
+                    for fault in table.faults
+                ]
                 for name in table.names:
                     places.setdefault(name, []).append(table.path(name))
         for name, defined in places.items():
@@ -150,7 +167,12 @@ class Study:
         if table or scenario.table is None:
             for path, name in used:
                 if name not in places:
-                    self._faults.append(Fault(path, f"${name} is undefined: it is in no sweep, random, table or fit; {choices(name, places)}"))
+                    self._faults.append(
+                        Fault(
+                            path,
+                            f"${name} is undefined: it is in no sweep, random, table or fit; {choices(name, places)}",
+                        )
+                    )
         return table
 
     def _swept_numbers(self) -> dict[str, tuple[int, Array]]:
@@ -158,7 +180,11 @@ class Study:
         swept = {}
         for i, axis in enumerate(self.axes):
             for name in axis.names:
-                if name in self._written or name not in self.quantities or not any(name in case.set for case in axis.cases):
+                if (
+                    name in self._written
+                    or name not in self.quantities
+                    or not any(name in case.set for case in axis.cases)
+                ):
                     continue
                 numbers = np.full(len(axis), np.nan)
                 for j, case in enumerate(axis.cases):
@@ -173,14 +199,20 @@ class Study:
         scenario, members = self.scenario, self.scenario.members
         if self._table:
             if members not in (None, self._table.count):
-                self._faults.append(Fault("members", f"is {members:,}, but the table has {self._table.count:,} rows; leave it out"))
+                self._faults.append(
+                    Fault("members", f"is {members:,}, but the table has {self._table.count:,} rows; leave it out")
+                )
             members = self._table.count
         members = members or (min(_FIRST_ROUND, scenario.until.max_members) if scenario.until else 1)
-        dimensions = sorted({name for variant in self.variants for name, law in variant.random.items() if not law.field})
+        dimensions = sorted(
+            {name for variant in self.variants for name, law in variant.random.items() if not law.field}
+        )
         if scenario.sampling == "sensitivity":
             if members & (members - 1) or members < 8:
                 self._faults.append(Fault("members", "must be a power of two, such as 1024, for a sensitivity design"))
-            self.files.note(f"a sensitivity design for {len(dimensions)} names has {len(dimensions) + 2} × {members:,} members")
+            self.files.note(
+                f"a sensitivity design for {len(dimensions)} names has {len(dimensions) + 2} × {members:,} members"
+            )
             members *= len(dimensions) + 2
         self.files.limits.check("max_members", members * math.prod(self.shape), "members in all", "members")
         return Design(scenario.sampling, scenario.seed, members, tuple(dimensions))
@@ -201,8 +233,12 @@ class Study:
         for name, (i, numbers) in self.swept.items():
             own = numbers[[variant.cases[i]]] if i in variant.cases else numbers
             sources[name] = Listed(along(i, own), partial(in_sweep, i, name))
-        sources |= {name: Listed(along(len(self.axes), column), partial(in_table, name)) for name, column in self.table.items()}
-        return sources | {name: Bounded(*law.support, variant.random_paths[name]) for name, law in variant.random.items()}
+        sources |= {
+            name: Listed(along(len(self.axes), column), partial(in_table, name)) for name, column in self.table.items()
+        }
+        return sources | {
+            name: Bounded(*law.support, variant.random_paths[name]) for name, law in variant.random.items()
+        }
 
     def _prepare(self, variant: Variant) -> None:
         """Check a variant's ranges, and build its model and its sampler."""
@@ -237,7 +273,7 @@ class Study:
                 raise InputError(f"${ref.name} is drawn as a field, which can't stand here", path)
         if variant.correlations is None or len(variant.random) < len(variant.random_paths) or (fields and not grid):
             return
-        shape = grid and (tuple(len(model.coordinates[dim].values) for dim in grid.dims), grid.spacing)
+        shape = (tuple(len(model.coordinates[dim].values) for dim in grid.dims), grid.spacing) if grid else None
         variant.sampler = Sampler(self.design, variant.random, variant.correlations, shape)
         for name in fields:
             try:
@@ -255,12 +291,19 @@ class Study:
             faults.append(Fault("until", f"the ensemble can't grow: {obstacle}"))
         elif scenario.until:
             with collected(faults):
-                self.files.limits.check("max_members", scenario.until.max_members * math.prod(self.shape), "members in all", "until.max_members")
+                self.files.limits.check(
+                    "max_members",
+                    scenario.until.max_members * math.prod(self.shape),
+                    "members in all",
+                    "until.max_members",
+                )
             if self.members > scenario.until.max_members:
                 faults.append(Fault("until.max_members", f"is below `members` ({self.members:,})"))
         if self.members > 1 and not (self.is_random or self._table):
             self.files.note(f"nothing is random, so the {self.members:,} members of a case are all the same")
-        faults += [Fault(join("files", name), "is attached but the scenario does not use it") for name in self.files.unused]
+        faults += [
+            Fault(join("files", name), "is attached but the scenario does not use it") for name in self.files.unused
+        ]
         if faults:
             raise InputError(faults)
 

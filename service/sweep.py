@@ -23,7 +23,9 @@ class Axis:
     def of(cls, name: str, axis: list[Any] | dict[str, Case]) -> "Axis":
         if isinstance(axis, dict):
             return cls(name, list(axis.values()), list(axis), False)
-        return cls(name, [Case.model_construct(set={name: value}, random={}, weight=None) for value in axis], axis, True)
+        return cls(
+            name, [Case.model_construct(set={name: value}, random={}, weight=None) for value in axis], axis, True
+        )
 
     def __len__(self) -> int:
         return len(self.cases)
@@ -62,7 +64,11 @@ class Axis:
         for label, case in zip(self.labels, self.cases, strict=True):
             for name in names:
                 if (name in case.set) == (name in case.random):
-                    message = "defined twice, in `set` and in `random`" if name in case.set else "defined by other cases but not here"
+                    message = (
+                        "defined twice, in `set` and in `random`"
+                        if name in case.set
+                        else "defined by other cases but not here"
+                    )
                     faults.append(Fault(join(path, label), f"${name} is {message}"))
         return faults
 
@@ -87,4 +93,7 @@ def substitute(data: Any, values: dict[str, Any]) -> Any:
     name = referenced_name(data)
     if name is None or name not in values:
         return data
-    return substitute(values[name], {key: value for key, value in values.items() if not isinstance(value, dict | list) and key != name})
+    return substitute(
+        values[name],
+        {key: value for key, value in values.items() if not isinstance(value, dict | list) and key != name},
+    )

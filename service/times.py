@@ -51,7 +51,9 @@ def _moment(value: Any) -> Date | float:
 
 
 _AS_TEXT = PlainSerializer(lambda value: str(value) if isinstance(value, Date) else value)
-DateField = Annotated[Date, PlainValidator(_date), _AS_TEXT, WithJsonSchema({"type": "string", "examples": ["1982-04-01"]})]
+DateField = Annotated[
+    Date, PlainValidator(_date), _AS_TEXT, WithJsonSchema({"type": "string", "examples": ["1982-04-01"]})
+]
 Moment = Annotated[Date | float, PlainValidator(_moment), _AS_TEXT, WithJsonSchema({"type": ["number", "string"]})]
 Duration = Annotated[float, Quantity("d", at_least=1e-9, at_most=1e6, varies=False)]
 
@@ -91,6 +93,10 @@ class Clock:
     def coordinate(self, days: Array, long_name: str) -> Coordinate:
         relative = Coordinate(np.round(days, 12), "d", f"{long_name}, since the start")
         seconds = np.round(days * 86400)
-        if self.start is None or np.abs(seconds - days * 86400).max() > 1e-3 or self.start + self.duration * DAY > np.datetime64("2262"):
+        if (
+            self.start is None
+            or np.abs(seconds - days * 86400).max() > 1e-3
+            or self.start + self.duration * DAY > np.datetime64("2262")
+        ):
             return relative
         return Coordinate(self.start + seconds.astype("m8[s]"), "", long_name, relative)

@@ -42,10 +42,19 @@ class Variant:
 def validate_variants(scenario: Any, axes: list[Axis], limits: Limits) -> tuple[list[Variant], set[str]]:
     """The variants, and the swept names that were written into them."""
     swept = {name for axis in axes for case in axis.cases for name in case.set}
-    written = {name for axis in axes for case in axis.cases for name, value in case.set.items() if not is_numeric(value)}
+    written = {
+        name for axis in axes for case in axis.cases for name, value in case.set.items() if not is_numeric(value)
+    }
     while True:
-        deciding = [i for i, axis in enumerate(axes) if any(case.random or written & case.set.keys() for case in axis.cases)]
-        limits.check("max_variants", math.prod(len(axes[i]) for i in deciding), "sweep cases that differ in more than numbers", "sweep")
+        deciding = [
+            i for i, axis in enumerate(axes) if any(case.random or written & case.set.keys() for case in axis.cases)
+        ]
+        limits.check(
+            "max_variants",
+            math.prod(len(axes[i]) for i in deciding),
+            "sweep cases that differ in more than numbers",
+            "sweep",
+        )
         variants = []
         for choice in itertools.product(*(range(len(axes[i])) for i in deciding)):
             variant, refused = _validate(scenario, axes, dict(zip(deciding, choice, strict=True)), written)
@@ -59,7 +68,9 @@ def validate_variants(scenario: Any, axes: list[Axis], limits: Limits) -> tuple[
 
 def _validate(scenario: Any, axes: list[Axis], cases: dict[int, int], written: set[str]) -> tuple[Variant, set[str]]:
     variant = Variant(cases, ", ".join(f"{axes[i].name} = {axes[i].labels[case]}" for i, case in cases.items()))
-    values = {name: value for i, case in cases.items() for name, value in axes[i].cases[case].set.items() if name in written}
+    values = {
+        name: value for i, case in cases.items() for name, value in axes[i].cases[case].set.items() if name in written
+    }
     refused: set[str] = set()
 
     def validated(kind: Any, data: Any, path: str, unit: str | None = None) -> Any:
@@ -72,7 +83,9 @@ def _validate(scenario: Any, axes: list[Axis], cases: dict[int, int], written: s
     variant.section = validated(model.section_type, getattr(scenario, model.name), model.name)
     variant.outputs = validated(model.outputs_type, scenario.outputs, "outputs")
     variant.correlations = validated(_CORRELATIONS, scenario.correlations, "correlations")
-    variant.uses = [(path, part) for path, part in parts_of(variant.section, model.name) if isinstance(part, Ref) and part.name]
+    variant.uses = [
+        (path, part) for path, part in parts_of(variant.section, model.name) if isinstance(part, Ref) and part.name
+    ]
     units = {ref.name: ref.quantity.unit for _, ref in reversed(variant.uses)}
     random = {name: (join("random", name), data) for name, data in scenario.random.items()}
     for i, case in cases.items():
@@ -83,7 +96,9 @@ def _validate(scenario: Any, axes: list[Axis], cases: dict[int, int], written: s
         if (distribution := validated(AnyDistribution, data, path, units.get(name))) is not None:
             variant.random[name] = distribution
         if name not in units:  # its unit is unknown, so a unit in it can't be judged
-            variant.faults[before:] = [fault for fault in variant.faults[before:] if "a unit of a pure number" not in fault.message]
+            variant.faults[before:] = [
+                fault for fault in variant.faults[before:] if "a unit of a pure number" not in fault.message
+            ]
     return variant, refused
 
 
@@ -94,6 +109,8 @@ def faults_of(variants: list[Variant]) -> InputError:
         for fault in dict.fromkeys(variant.faults):
             seen.setdefault(fault, []).append(variant)
     return InputError(
-        fault if len(where) == len(variants) or fault.path.startswith("sweep.") else replace(fault, message=f"{fault.message} (where {where[0].label})")
+        fault
+        if len(where) == len(variants) or fault.path.startswith("sweep.")
+        else replace(fault, message=f"{fault.message} (where {where[0].label})")
         for fault, where in seen.items()
     )

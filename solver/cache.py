@@ -22,7 +22,7 @@ def cache_folder() -> Path | None:
     Its name is a digest of the solvers' sources, because numba's own key misses edits to callees in other files.
     """
     home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111 - this one never raises
-    for root in filter(None, (os.environ.get("VADOSE_CACHE"), Path(home) / "vadose")):
+    for root in filter(None, (os.environ.get("VADOSE_CACHE"), f"{home}/vadose")):
         folder = Path(root) / digest_of_sources(Path(__file__).parent)
         try:
             folder.mkdir(parents=True, exist_ok=True)

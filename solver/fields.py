@@ -38,7 +38,9 @@ def embedding_shape(shape: tuple[int, ...], covariance: Covariance) -> tuple[int
     reach = _COVARIANCES[covariance.kind][1] * max(covariance.lengths)
     sizes = [size + min(size, math.ceil(reach / cell)) for size, cell in zip(shape, covariance.spacing, strict=True)]
     while True:
-        padded = tuple(next_fast_len(size, real=True) if cells > 1 else 1 for size, cells in zip(sizes, shape, strict=True))
+        padded = tuple(
+            next_fast_len(size, real=True) if cells > 1 else 1 for size, cells in zip(sizes, shape, strict=True)
+        )
         if _amplitudes(padded, covariance)[1] < _TOLERANCE:
             return padded
         sizes = [math.ceil(1.5 * size) for size in padded]
@@ -51,7 +53,13 @@ def _amplitudes(padded: tuple[int, ...], covariance: Covariance) -> tuple[Array,
     """The square roots of the circulant's eigenvalues, and the share of the variance in the negative ones."""
     from scipy import fft
 
-    lags = list(np.meshgrid(*(cell * fft.fftfreq(size, 1 / size) for size, cell in zip(padded, covariance.spacing, strict=True)), indexing="ij", sparse=True))
+    lags = list(
+        np.meshgrid(
+            *(cell * fft.fftfreq(size, 1 / size) for size, cell in zip(padded, covariance.spacing, strict=True)),
+            indexing="ij",
+            sparse=True,
+        )
+    )
     if covariance.angle:
         cos, sin = math.cos(covariance.angle), math.sin(covariance.angle)
         lags = [cos * lags[0] - sin * lags[1], sin * lags[0] + cos * lags[1]]

@@ -65,7 +65,9 @@ def _define_binary(function: Any, emit: Callable[..., Any], result: _LaneType = 
         return typer
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return emit(builder, *(_broadcast(context, builder, *pair) for pair in zip(values, signature.args, strict=True)))
+        return emit(
+            builder, *(_broadcast(context, builder, *pair) for pair in zip(values, signature.args, strict=True))
+        )
 
     for kinds in ((_vector, _vector), (_vector, types.Number), (types.Number, _vector)):
         lower_builtin(function, *kinds)(lower)

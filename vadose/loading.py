@@ -30,7 +30,9 @@ def _read(scenario: ScenarioSource, limits: Limits) -> tuple[Document, Path]:
     try:
         document = parse(path.read_bytes(), limits)
     except FileNotFoundError:
-        raise InputError(f"there is no file or example {shown(name)}; of the examples, {choices(name, EXAMPLES.descriptions())}") from None
+        raise InputError(
+            f"there is no file or example {shown(name)}; of the examples, {choices(name, EXAMPLES.descriptions())}"
+        ) from None
     except OSError as error:
         raise InputError(f"can't read {name}: {error.strerror}") from None
     if isinstance(document.data, dict):
@@ -38,7 +40,9 @@ def _read(scenario: ScenarioSource, limits: Limits) -> tuple[Document, Path]:
     return document, path.absolute().parent
 
 
-def load_study(scenario: ScenarioSource, changes: Mapping[str, Any] | None = None, limits: Limits | None = None) -> Study:
+def load_study(
+    scenario: ScenarioSource, changes: Mapping[str, Any] | None = None, limits: Limits | None = None
+) -> Study:
     limits = limits or Limits.from_environment()
     document, folder = _read(scenario, limits)
     for path, value in (changes or {}).items():

@@ -18,7 +18,11 @@ Names: TypeAlias = str | Sequence[str]
 
 
 def results_of(source: Source) -> Results:
-    return ResultStore(os.fspath(source).rstrip("/") or "/") if isinstance(source, str | os.PathLike) else DatasetResults(source)
+    return (
+        ResultStore(os.fspath(source).rstrip("/") or "/")
+        if isinstance(source, str | os.PathLike)
+        else DatasetResults(source)
+    )
 
 
 def listed(names: Names) -> list[str]:
@@ -26,14 +30,21 @@ def listed(names: Names) -> list[str]:
 
 
 def moments(
-    results: Source, variable: str, *, pool: Names = (), select: Mapping[str, Any] | None = None, quantiles: float | Sequence[float] = ()
+    results: Source,
+    variable: str,
+    *,
+    pool: Names = (),
+    select: Mapping[str, Any] | None = None,
+    quantiles: float | Sequence[float] = (),
 ) -> "xarray.Dataset":
     """Count, mean, sd, standard error, skewness, kurtosis, min and max over the solved members; quantiles on request.
 
     `pool` names more dimensions to reduce over; a sweep axis is pooled with its weights. `select` keeps one label of a
     dimension. The attributes say how many members failed or are pending.
     """
-    return statistics.moments(results_of(results), variable, listed(pool), select, np.atleast_1d(quantiles).tolist()).as_dataset()
+    return statistics.moments(
+        results_of(results), variable, listed(pool), select, np.atleast_1d(quantiles).tolist()
+    ).as_dataset()
 
 
 def histogram(

@@ -67,13 +67,19 @@ def run(
         return _dataset(store) if out else _dataset(store, chunks=None).load()
 
 
-def extend(store: StorePath, members: int, *, workers: int | None = None, scheduler: str | None = None, progress: bool = True) -> "xarray.Dataset":
+def extend(
+    store: StorePath, members: int, *, workers: int | None = None, scheduler: str | None = None, progress: bool = True
+) -> "xarray.Dataset":
     """Give a random ensemble more members. The result equals a run with this value of `members`."""
     location, options = location_of(store), ClusterOptions.from_environment(workers, scheduler)
-    return _dataset(finish(location, lambda: ResultStore(location).extended(members, Limits.from_environment()), options, progress))
+    return _dataset(
+        finish(location, lambda: ResultStore(location).extended(members, Limits.from_environment()), options, progress)
+    )
 
 
-def retry(store: StorePath, *, workers: int | None = None, scheduler: str | None = None, progress: bool = True) -> "xarray.Dataset":
+def retry(
+    store: StorePath, *, workers: int | None = None, scheduler: str | None = None, progress: bool = True
+) -> "xarray.Dataset":
     """Solve a store's failed members again, with ten times the budget of steps, and any that are pending."""
     location, options = location_of(store), ClusterOptions.from_environment(workers, scheduler)
     return _dataset(finish(location, lambda: ResultStore(location).with_failed_pending(), options, progress))
@@ -101,8 +107,14 @@ def store_for(study: Study, location: str, overwrite: bool) -> ResultStore:
             if store.holds(study):
                 return store
             same_but_size = store.attributes["scenario_fingerprint"] == study.fingerprint
-            what = "this scenario with another number of members (`vadose extend` adds more)" if same_but_size else "the results of another scenario"
-            raise InputError(f"{location} holds {what}; choose another place, or allow it to be replaced with --overwrite", "out")
+            what = (
+                "this scenario with another number of members (`vadose extend` adds more)"
+                if same_but_size
+                else "the results of another scenario"
+            )
+            raise InputError(
+                f"{location} holds {what}; choose another place, or allow it to be replaced with --overwrite", "out"
+            )
         storage.remove(location)
     return ResultStore.create(location, study)
 
@@ -124,7 +136,13 @@ def _sole_use(location: str) -> Iterator[None]:
         lock.release()
 
 
-def finish(location: str, prepare: Callable[[], ResultStore], options: ClusterOptions, visible: bool, notes: list[str] | None = None) -> ResultStore:
+def finish(
+    location: str,
+    prepare: Callable[[], ResultStore],
+    options: ClusterOptions,
+    visible: bool,
+    notes: list[str] | None = None,
+) -> ResultStore:
     """Prepare a store and solve whatever is pending in it."""
     try:
         with _sole_use(location):
@@ -134,7 +152,9 @@ def finish(location: str, prepare: Callable[[], ResultStore], options: ClusterOp
                 bar.say_once(f"Read {note}" if ": " in note else f"Note: {note}")
             planned = next_round(store, reduced=False)
             if planned.counts.pending < planned.counts.total:
-                bar.say_once(f"Resuming: {planned.counts}" if planned.counts.pending else "The store is complete already")
+                bar.say_once(
+                    f"Resuming: {planned.counts}" if planned.counts.pending else "The store is complete already"
+                )
             if planned.tasks:
                 at_most = None if store.is_tiled or store.attributes["until"] else len(planned.tasks)
                 _wait(_dispatcher(options, at_most), store, bar)
@@ -202,4 +222,4 @@ def _dataset(store: ResultStore, **options: Any) -> "xarray.Dataset":
     if failed := failures(store.status()):
         causes = ", ".join(f"{count:,} {name}" for name, count in failed.items())
         warnings.warn(f"some members failed ({causes}); their results are NaN, and `status` says why", stacklevel=3)
-    return xarray.open_zarr(store.location, **options)  # type: ignore[no-any-return]
+    return xarray.open_zarr(store.location, **options)

@@ -27,7 +27,9 @@ def duration_text(seconds: float) -> str:
 
 
 def size_text(count: float) -> str:
-    unit, size = next(((unit, size) for unit, size in (("TB", 1e12), ("GB", 1e9), ("MB", 1e6)) if count >= size), ("kB", 1e3))
+    unit, size = next(
+        ((unit, size) for unit, size in (("TB", 1e12), ("GB", 1e9), ("MB", 1e6)) if count >= size), ("kB", 1e3)
+    )
     return f"{count / size:.3g} {unit}"
 
 
@@ -39,7 +41,13 @@ class ProgressBar:
         self._visible, self._said, self._last_line = visible, set[str](), time.monotonic()
         self._bars: Any = None
         if visible and (console.is_terminal or console.is_jupyter):
-            self._bars = Bars(BarColumn(bar_width=24), TextColumn("{task.description}", markup=False), console=console, transient=True, auto_refresh=False)
+            self._bars = Bars(
+                BarColumn(bar_width=24),
+                TextColumn("{task.description}", markup=False),
+                console=console,
+                transient=True,
+                auto_refresh=False,
+            )
             self._task = self._bars.add_task("starting", total=None)
 
     def __enter__(self) -> "ProgressBar":
@@ -58,7 +66,9 @@ class ProgressBar:
 
     def update(self, members: dict[str, int], rate: float | None, waiting: str | None) -> None:
         total, done = members["total"], members["total"] - members["pending"]
-        text = f"{100 * done // total}%  {done:,}/{total:,} members" + (f", {members['failed']:,} failed" if members["failed"] else "")
+        text = f"{100 * done // total}%  {done:,}/{total:,} members" + (
+            f", {members['failed']:,} failed" if members["failed"] else ""
+        )
         if waiting:
             text += f", {printable(waiting)}"
         elif rate:

@@ -47,7 +47,9 @@ class ClusterOptions:
     def __post_init__(self) -> None:
         files = {"tls_ca_file": self.tls_ca_file, "tls_cert": self.tls_cert, "tls_key": self.tls_key}
         if self.workers is not None and (self.scheduler or not 1 <= self.workers <= 1024):
-            raise InputError("would be ignored: the scheduler has its own" if self.scheduler else "must be from 1 to 1024", "workers")
+            raise InputError(
+                "would be ignored: the scheduler has its own" if self.scheduler else "must be from 1 to 1024", "workers"
+            )
         if any(files.values()) and not (self.scheduler and all(files.values())):
             raise InputError("mutual TLS needs a scheduler, a CA file, a certificate and a key", "tls")
         if self.scheduler and "://" in self.scheduler and any(files.values()) != self.scheduler.startswith("tls://"):
@@ -94,7 +96,11 @@ class Cluster:
         try:
             with dask.config.set({"distributed.worker.profile.enabled": False}):
                 self._scheduler = LocalCluster(
-                    n_workers=0, host="127.0.0.1", scheduler_port=0, dashboard_address=self.options.dashboard, silence_logs=logging.CRITICAL
+                    n_workers=0,
+                    host="127.0.0.1",
+                    scheduler_port=0,
+                    dashboard_address=self.options.dashboard,
+                    silence_logs=logging.CRITICAL,
                 )
         except Exception as error:
             self.close()
@@ -115,7 +121,12 @@ class Cluster:
 
         options, security = self.options, None
         if options.tls_ca_file:
-            security = Security(tls_ca_file=options.tls_ca_file, tls_client_cert=options.tls_cert, tls_client_key=options.tls_key, require_encryption=True)
+            security = Security(
+                tls_ca_file=options.tls_ca_file,
+                tls_client_cert=options.tls_cert,
+                tls_client_key=options.tls_key,
+                require_encryption=True,
+            )
         address = options.scheduler or self._scheduler.scheduler_address
         try:
             # Not the default client: the user's own xarray work must not end up on this cluster.
@@ -138,7 +149,9 @@ class Cluster:
                 continue
             worker.stop()
             logger.warning("local worker %d ended with code %d; starting another", worker.process.pid, code)
-            self._quick_deaths = self._quick_deaths + 1 if time.monotonic() - worker.started < _QUICK_DEATH_SECONDS else 0
+            self._quick_deaths = (
+                self._quick_deaths + 1 if time.monotonic() - worker.started < _QUICK_DEATH_SECONDS else 0
+            )
             self._workers[i] = new_worker()
             self._workers[i].join(self._scheduler.scheduler_address)
 

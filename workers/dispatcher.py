@@ -153,7 +153,9 @@ class Dispatcher:
                 run.round.store.release()
                 run.round = recount(run.round.store)
         run.status, run.error = status, error
-        logger.log(logging.ERROR if error else logging.INFO, "job %s %s%s", run.id, status, f": {error}" if error else "")
+        logger.log(
+            logging.ERROR if error else logging.INFO, "job %s %s%s", run.id, status, f": {error}" if error else ""
+        )
         run.report()
 
     def _survey(self) -> None:
@@ -171,7 +173,9 @@ class Dispatcher:
                 logger.info("connected to the dask scheduler; its dashboard is at %s", self.cluster.dashboard_url)
         if client is not None:
             workers = client.sync(client.scheduler.ncores, callback_timeout=10)
-            if self.cluster.options.scheduler and (new := [address for address in workers if address not in self.workers]):
+            if self.cluster.options.scheduler and (
+                new := [address for address in workers if address not in self.workers]
+            ):
                 self._admit(new)
             self.workers = workers
             self.foreign = {address: reason for address, reason in self.foreign.items() if address in workers}
@@ -192,7 +196,9 @@ class Dispatcher:
 
     def _admit(self, addresses: list[str]) -> None:
         # A function of the standard library, so that a worker without vadose can answer too.
-        asking = self._client.run(importlib.metadata.version, "vadose", workers=addresses, on_error="return", callback_timeout=20)
+        asking = self._client.run(
+            importlib.metadata.version, "vadose", workers=addresses, on_error="return", callback_timeout=20
+        )
         for address, version in asking.items():
             if isinstance(version, importlib.metadata.PackageNotFoundError):
                 self.foreign[address] = "does not have vadose installed"
@@ -203,7 +209,12 @@ class Dispatcher:
         now = time.monotonic()
         for address, reason in self.foreign.items():
             self._set_aside(run, address, reason)
-        if run.all_unfit_since is not None and now - run.all_unfit_since > _ALL_UNFIT_SECONDS and self.workers and not self._usable(run):
+        if (
+            run.all_unfit_since is not None
+            and now - run.all_unfit_since > _ALL_UNFIT_SECONDS
+            and self.workers
+            and not self._usable(run)
+        ):
             return self._end(run, "failed", "no worker can be used: " + "; ".join(list(run.warnings.values())[-3:]))
         if self.cluster.is_broken:
             return self._end(run, "failed", "the local workers keep dying as they start; their errors are in the log")
@@ -243,7 +254,9 @@ class Dispatcher:
             allowed = usable if len(usable) < len(self.workers) else None
             key = (f"{task.stage}-{run.label}", run.id, task.block, task.tile, uuid.uuid4().hex[:8])
             arguments = (build(), run.location, run.claim, task.stage, task.block, task.tile)
-            future = self._client.submit(run_task, *arguments, key=key, workers=allowed and list(allowed), fifo_timeout="0s")
+            future = self._client.submit(
+                run_task, *arguments, key=key, workers=allowed and list(allowed), fifo_timeout="0s"
+            )
             self._flights[key] = _Flight(run, run.ready.popleft(), future, allowed)
             self._served += 1
             run.in_flight, run.last_served = run.in_flight + 1, self._served

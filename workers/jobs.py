@@ -65,7 +65,9 @@ class Jobs:
         self.dispatcher, self.limits = dispatcher, limits
         self._ledger, self._data, self._results = ledger, data, results
         self._jobs = {entry.id: Job(entry) for entry in ledger.entries()}
-        self._by_key = {job.entry.idempotency_key: job.entry.id for job in self._jobs.values() if job.entry.idempotency_key}
+        self._by_key = {
+            job.entry.idempotency_key: job.entry.id for job in self._jobs.values() if job.entry.idempotency_key
+        }
         self._unsaved: set[str] = set()
         self._saving = threading.RLock()
         self._commanding = threading.Lock()  # one request at a time changes the jobs
@@ -104,7 +106,18 @@ class Jobs:
             place = f"{(self._results or 'results').rstrip('/')}/{job_id}.zarr"
             number = 1 + max((job.entry.number for job in self._jobs.values()), default=0)
             total = math.prod(study.shape) * study.members
-            entry = Entry(job_id, number, study.name, study.scenario.model, place, "queued", total, _now(), idempotency_key=key, request_digest=digest)
+            entry = Entry(
+                job_id,
+                number,
+                study.name,
+                study.scenario.model,
+                place,
+                "queued",
+                total,
+                _now(),
+                idempotency_key=key,
+                request_digest=digest,
+            )
             location = self.location(Job(entry))
             try:
                 ResultStore.create(location, study)
@@ -149,7 +162,11 @@ class Jobs:
         with self._commanding:
             with self._saving:
                 job = self.get(job_id)
-                gone = Job(replace(job.entry, deleted=True, status="cancelled" if job.entry.status in ACTIVE else job.entry.status))
+                gone = Job(
+                    replace(
+                        job.entry, deleted=True, status="cancelled" if job.entry.status in ACTIVE else job.entry.status
+                    )
+                )
                 self._keep(gone)  # even on a full disk, which this may be about to relieve
                 self._stop(job)
             storage.remove(self.location(job))
@@ -176,7 +193,9 @@ class Jobs:
     @staticmethod
     def _require(job: Job, statuses: tuple[str, ...], verb: str) -> None:
         if job.entry.status not in statuses:
-            raise WrongState(f"job {job.entry.id} is {job.entry.status}; only one that is {' or '.join(statuses)} can be {verb}")
+            raise WrongState(
+                f"job {job.entry.id} is {job.entry.status}; only one that is {' or '.join(statuses)} can be {verb}"
+            )
 
     @contextlib.contextmanager
     def _restarting(self, job_id: str, statuses: tuple[str, ...], verb: str) -> Iterator[ResultStore]:
@@ -213,9 +232,17 @@ class Jobs:
                 return
             changes: dict[str, Any] = {}
             if counts := progress.counts:
-                changes = {"total": counts.total, "solved": max(counts.solved, job.entry.solved), "failed": counts.failed}
+                changes = {
+                    "total": counts.total,
+                    "solved": max(counts.solved, job.entry.solved),
+                    "failed": counts.failed,
+                }
             if job.entry.status in ACTIVE:
-                changes |= {"status": progress.status, "error": progress.error, "finished": None if progress.status in ACTIVE else _now()}
+                changes |= {
+                    "status": progress.status,
+                    "error": progress.error,
+                    "finished": None if progress.status in ACTIVE else _now(),
+                }
             is_over = progress.status not in ACTIVE
             self._keep(Job(replace(job.entry, **changes), progress, None if is_over else run))
 

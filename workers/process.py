@@ -6,8 +6,8 @@ its standard input closes, so it can't outlive its parent, even one that is kill
 
 import asyncio
 import gc
+import io
 import os
-import sys
 import threading
 
 
@@ -40,7 +40,7 @@ def main() -> None:
     warm_up()
     gc.freeze()
 
-    address = sys.stdin.buffer.raw.readline().decode().strip()  # type: ignore[attr-defined]
+    address = io.FileIO(0, closefd=False).readline().decode().strip()
     if address:
         threading.Thread(target=_end_with_parent, daemon=True).start()
         asyncio.run(_work(address))

@@ -75,7 +75,9 @@ class Run:
             (start, before), (end, after) = self._history[0], self._history[-1]
             rate = (after - before) / max(end - start, 1e-3) or None
         counts = self.round.counts if self.round else None
-        progress = Progress(self.status, counts, self.error, waiting if is_active else None, tuple(self.warnings.values())[-20:], rate)
+        progress = Progress(
+            self.status, counts, self.error, waiting if is_active else None, tuple(self.warnings.values())[-20:], rate
+        )
         if progress != self._reported:
             self._reported = progress
             self.on_progress(progress)

@@ -47,4 +47,4 @@ def run_task(wanted_build: str, location: str, claim: str, stage: str, block: in
         raise WorkerUnfit(address, unseen) from None
     with contextlib.suppress(OSError):
         mark_compiled(store.attributes["model"])
-    return counts and (counts.solved, counts.failed)
+    return (counts.solved, counts.failed) if counts else None

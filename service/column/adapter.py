@@ -30,7 +30,15 @@ _BOTTOMS = {
     "seepage_face": Bottom.SEEPAGE_FACE,
     "water_table_discharge": Bottom.DISCHARGE,
 }
-_CHECKED_FOR_ERROR = ("transpiration", "evaporation", "infiltration", "runoff", "drainage", "storage_change", "final_water_table_depth")
+_CHECKED_FOR_ERROR = (
+    "transpiration",
+    "evaporation",
+    "infiltration",
+    "runoff",
+    "drainage",
+    "storage_change",
+    "final_water_table_depth",
+)
 _WORKING_BYTES = 32 * 2**20
 _ROOT_SAMPLES = 1000
 _NO_WET_SIDE = {"h1": 2e30, "h2": 1e30}
@@ -59,17 +67,41 @@ class ColumnModel(Model):
 
         cover = self._forcing.courses.get("vegetation.cover")
         evaporates = self._forcing.weather.has_demand and not (cover and set(cover.values) == {1})
-        self._numerics = choose_numerics(section, evaporates, self.clock.duration, self.report_ends[0] if outputs.times else self.clock.duration)
-        setting.files.limits.check("max_intervals", self.clock.duration / self._numerics.max_step / 50, "fifties of steps", "column.numerics.max_step")
+        self._numerics = choose_numerics(
+            section, evaporates, self.clock.duration, self.report_ends[0] if outputs.times else self.clock.duration
+        )
+        setting.files.limits.check(
+            "max_intervals",
+            self.clock.duration / self._numerics.max_step / 50,
+            "fifties of steps",
+            "column.numerics.max_step",
+        )
         self.variables = self._variables(evaporates)
-        steps = (1.5 * max(len(self._ends), min(self.clock.duration, 100)) + 100) * max(0.15 / self._numerics.tolerance, 1) ** 0.45
-        varied_soils = sum(any(isinstance(part, Ref) and not path.endswith(("theta_r", "theta_s", "k_s")) for path, part in parts_of(layer.soil, "")) for layer in section.layers)
-        self.seconds_per_member = self._nodes(setting.typical) * max(steps, self.clock.duration / self._numerics.max_step) * (2.5e-8 if varied_soils else 1.3e-8)
+        steps = (1.5 * max(len(self._ends), min(self.clock.duration, 100)) + 100) * max(
+            0.15 / self._numerics.tolerance, 1
+        ) ** 0.45
+        varied_soils = sum(
+            any(
+                isinstance(part, Ref) and not path.endswith(("theta_r", "theta_s", "k_s"))
+                for path, part in parts_of(layer.soil, "")
+            )
+            for layer in section.layers
+        )
+        self.seconds_per_member = (
+            self._nodes(setting.typical)
+            * max(steps, self.clock.duration / self._numerics.max_step)
+            * (2.5e-8 if varied_soils else 1.3e-8)
+        )
 
     def _nodes(self, value: Resolve) -> float:
         roots = self._forcing.courses.get("vegetation.root_depth")
-        depth, root_depth = np.nan_to_num(np.max(value(self._column.depth)), nan=100), max(np.nanmax(np.append(value(item), 0)) for item in set(roots.values)) if roots else 0
-        return rough_node_count(self._numerics, max(float(depth), 0.01), min(root_depth, depth), len(self._column.layers), self._slabs)
+        depth, root_depth = (
+            np.nan_to_num(np.max(value(self._column.depth)), nan=100),
+            max(np.nanmax(np.append(value(item), 0)) for item in set(roots.values)) if roots else 0,
+        )
+        return rough_node_count(
+            self._numerics, max(float(depth), 0.01), min(root_depth, depth), len(self._column.layers), self._slabs
+        )
 
     def _report_times(self) -> Array:
         outputs, clock = self._outputs, self.clock
@@ -78,10 +110,15 @@ class ColumnModel(Model):
         if outputs.times:
             ends = np.array([clock.days(moment, "outputs.times") for moment in outputs.times])
             if (np.diff(ends, prepend=0) <= 4 * clock.slack).any() or ends[-1] > clock.duration + clock.slack:
-                raise InputError(f"must rise, from after the start to at most the end of the run ({clock.duration:g} d)", "outputs.times")
+                raise InputError(
+                    f"must rise, from after the start to at most the end of the run ({clock.duration:g} d)",
+                    "outputs.times",
+                )
             self.coordinates["time"] = clock.coordinate(ends, "end of the interval")
             return ends
-        self._setting.files.limits.check("max_intervals", clock.duration / (outputs.every or 1), "intervals of time", "outputs.every")
+        self._setting.files.limits.check(
+            "max_intervals", clock.duration / (outputs.every or 1), "intervals of time", "outputs.every"
+        )
         records = self._forcing.weather.record_ends
         ends = clock.regular(outputs.every or 1.0) if outputs.every or records is None else records
         self.coordinates["time"] = clock.coordinate(np.append(0.0, ends[:-1]), "start of the interval")
@@ -104,7 +141,9 @@ class ColumnModel(Model):
 
     def _variables(self, evaporates: bool) -> dict[str, Variable]:
         column = self._column
-        has_water_table = column.bottom.type not in ("free_drainage", "head", "flux") and column.orientation == "vertical"
+        has_water_table = (
+            column.bottom.type not in ("free_drainage", "head", "flux") and column.orientation == "vertical"
+        )
         headlines = {
             "infiltration": not self._is_atmosphere,
             "transpiration": column.vegetation is not None,
@@ -126,13 +165,21 @@ class ColumnModel(Model):
         if roots := forcing.courses.get("vegetation.root_depth"):
             for root_depth in set(roots.values):
                 yield "column.vegetation.root_depth", value(root_depth) > depth, "must be at most the column's depth"
-            yield "column.vegetation.root_depth", len(roots.values) == 1 and value(roots.values[0]) <= 0, "must be above 0"
+            yield (
+                "column.vegetation.root_depth",
+                len(roots.values) == 1 and value(roots.values[0]) <= 0,
+                "must be above 0",
+            )
         for i, (day, event) in enumerate(zip(forcing.irrigation_days, column.irrigation, strict=True)):
             outside = (value(day) < 1) | (value(day) - 1 + event.duration > self.clock.duration * (1 + 1e-9))
             yield f"column.irrigation.{i}", outside, f"must lie within the period of {self.clock.duration:g} days"
         yield "outputs.depths", max(outputs.depths, default=0) > depth, "must be at most the column's depth"
         yield "outputs.series", "root_zone_theta" in outputs.series and not roots, "root_zone_theta needs vegetation"
-        yield "outputs.series", "water_table_depth" in outputs.series and column.orientation == "horizontal", "a horizontal column has no water table"
+        yield (
+            "outputs.series",
+            "water_table_depth" in outputs.series and column.orientation == "horizontal",
+            "a horizontal column has no water table",
+        )
         yield "column", self._nodes(value) > limits.max_cells, limits.refusal("max_cells", "has too many cells")
 
     def solve(self, batch: Batch) -> dict[str, Any]:
@@ -144,7 +191,9 @@ class ColumnModel(Model):
             for name in _CHECKED_FOR_ERROR:
                 error = results[name + NUMERICAL_ERROR] = np.full(len(batch), np.nan)
                 if finer:
-                    error[sample] = np.where(finer["status"] == Status.SOLVED, results[name][sample] - finer[name], np.nan)
+                    error[sample] = np.where(
+                        finer["status"] == Status.SOLVED, results[name][sample] - finer[name], np.nan
+                    )
         return results
 
     def solve_with(self, batch: Batch, numerics: Numerics) -> dict[str, Any]:
@@ -153,7 +202,13 @@ class ColumnModel(Model):
         tables = sum(any(np.ndim(part) and np.ptp(part) > 0 for part in shape) for shape in shapes.values())
         forcing_rows = len(self._forcing.build(self._ends, batch.take([0, 0]))[0]) - 1
         reported = len(self.report_ends) * (240 + 16 * len(self._outputs.depths))
-        size = 100 * tables * numerics.table_pieces + 200 * forcing_rows * len(self._ends) + reported + 100 * self._slabs + 2000
+        size = (
+            100 * tables * numerics.table_pieces
+            + 200 * forcing_rows * len(self._ends)
+            + reported
+            + 100 * self._slabs
+            + 2000
+        )
         return joined([self._solve_part(part, numerics) for part in batch.parts(max(_WORKING_BYTES // size, 8))])
 
     def _solve_part(self, batch: Batch, numerics: Numerics) -> dict[str, Any]:
@@ -164,7 +219,9 @@ class ColumnModel(Model):
         lengths = np.diff(self._ends, prepend=0.0)
         sums = {name: np.cumsum(rate * lengths, axis=1) for name, rate in rates.items()}
         effort = solution.effort
-        results = amounts(solution.end, solution.start, {name: values[:, -1] for name, values in sums.items()}, self._is_atmosphere)
+        results = amounts(
+            solution.end, solution.start, {name: values[:, -1] for name, values in sums.items()}, self._is_atmosphere
+        )
         results |= {
             "status": effort["status"],
             "initial_water_table_depth": solution.start["water_table_depth"],
@@ -174,10 +231,17 @@ class ColumnModel(Model):
             "failure_time": np.where(effort["status"] == Status.SOLVED, np.nan, effort["time"]),
         }
         reports, series = solution.reports, self._outputs.series
-        so_far = amounts(reports, solution.start[:, None], {name: values[:, self._reports] for name, values in sums.items()}, self._is_atmosphere)
+        so_far = amounts(
+            reports,
+            solution.start[:, None],
+            {name: values[:, self._reports] for name, values in sums.items()},
+            self._is_atmosphere,
+        )
         for name in series:
             if name.endswith("_rate"):
-                results[name] = np.diff(so_far[name.removesuffix("_rate")], prepend=0.0) / np.diff(self.report_ends, prepend=0.0)
+                results[name] = np.diff(so_far[name.removesuffix("_rate")], prepend=0.0) / np.diff(
+                    self.report_ends, prepend=0.0
+                )
             elif name in ("theta", "head"):
                 results[name] = getattr(solution, name)
             else:
@@ -201,7 +265,9 @@ class ColumnModel(Model):
             root_profile=self._root_profile(batch),
             reports=self._reports,
             report_depths=np.array(self._outputs.depths, dtype=float),
-            evaporation=Evaporation[column.surface.evaporation.law.upper()] if self._is_atmosphere else Evaporation.DARCY,
+            evaporation=Evaporation[column.surface.evaporation.law.upper()]
+            if self._is_atmosphere
+            else Evaporation.DARCY,
             gravity=float(column.orientation == "vertical"),
         )
 
@@ -210,7 +276,9 @@ class ColumnModel(Model):
         column, fields, layers = self._column, self._setting.fields, []
 
         def in_slab(slab: int, value: Value) -> Any:
-            return batch.value(value)[:, slab] if isinstance(value, Ref) and value.name in fields else batch.value(value)
+            return (
+                batch.value(value)[:, slab] if isinstance(value, Ref) and value.name in fields else batch.value(value)
+            )
 
         bounds = [batch.value(value) for value in (*(layer.top for layer in column.layers), column.depth)]
         for layer, top, base in zip(column.layers, bounds, bounds[1:], strict=False):
@@ -221,7 +289,14 @@ class ColumnModel(Model):
             shared = layer.soil.build(batch.value) if in_fields == ["scale"] else None
             for slab, slab_top in enumerate(self.coordinates["slab"].values):
                 value = partial(in_slab, slab)
-                layers.append(Layer(np.clip(slab_top, top, base), shared or layer.soil.build(value), value(layer.scale), refined=slab == 0))
+                layers.append(
+                    Layer(
+                        np.clip(slab_top, top, base),
+                        shared or layer.soil.build(value),
+                        value(layer.scale),
+                        refined=slab == 0,
+                    )
+                )
         return layers
 
     def _initial_profile(self, batch: Batch) -> tuple[Array, Array]:
@@ -239,7 +314,9 @@ class ColumnModel(Model):
         if not density:
             return np.array([[0.0, 1.0]])
         middles = (np.arange(_ROOT_SAMPLES) + 0.5) / _ROOT_SAMPLES
-        above = np.cumsum(interpolate(middles, np.array(density.fractions), as_rows(density.values, batch.value)) + 1e-300, axis=1)
+        above = np.cumsum(
+            interpolate(middles, np.array(density.fractions), as_rows(density.values, batch.value)) + 1e-300, axis=1
+        )
         return np.pad(above / above[:, -1:], ((0, 0), (1, 0)))
 
     def _constants(self, batch: Batch) -> np.ndarray:
@@ -251,10 +328,19 @@ class ColumnModel(Model):
             constants["evaporation_beta"] = value(getattr(surface.evaporation, "beta", 0.0))
             constants["wetting_rain"] = value(getattr(surface.evaporation, "wetting_rain", 0.0)) / 10
         if isinstance(bottom, Discharge):
-            constants |= {"discharge": value(bottom.q_ref) / np.square(value(bottom.scale)), "decay": value(bottom.decay)}
+            constants |= {
+                "discharge": value(bottom.q_ref) / np.square(value(bottom.scale)),
+                "decay": value(bottom.decay),
+            }
         if vegetation is not None:
             stress = vegetation.stress
-            heads = {"h1": stress.h1, "h2": stress.h2, "h3_high": stress.h3_high or stress.h3, "h3_low": stress.h3_low or stress.h3, "h4": stress.h4}
+            heads = {
+                "h1": stress.h1,
+                "h2": stress.h2,
+                "h3_high": stress.h3_high or stress.h3,
+                "h3_low": stress.h3_low or stress.h3,
+                "h4": stress.h4,
+            }
             constants |= {name: value(head) for name, head in heads.items() if head is not None}
             constants |= {"demand_high": value(stress.demand_high) / 10, "demand_low": value(stress.demand_low) / 10}
             constants["compensation"] = value(vegetation.compensation)

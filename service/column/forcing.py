@@ -1,5 +1,7 @@
 """All that changes with time, cut into intervals within which it is constant."""
 
+from typing import Any
+
 import numpy as np
 
 from vadose.service.column.schema import Atmosphere, Column, SetFlux, SetHead, WaterTable
@@ -20,7 +22,10 @@ class Forcing:
         self._column = column
         self.weather = Meteorology(column.weather, column.period, files)
         self.clock = clock = self.weather.clock
-        given = {f"vegetation.{key}": getattr(column.vegetation, key, None) for key in ("cover", "leaf_area_index", "crop_factor", "root_depth")}
+        given = {
+            f"vegetation.{key}": getattr(column.vegetation, key, None)
+            for key in ("cover", "leaf_area_index", "crop_factor", "root_depth")
+        }
         for side in ("surface", "bottom"):
             boundary = getattr(column, side)
             if isinstance(boundary, SetHead | SetFlux | WaterTable):
@@ -35,7 +40,9 @@ class Forcing:
         self.irrigation_days: list[Value] = []
         for i, event in enumerate(column.irrigation):
             with collected(faults):
-                self.irrigation_days.append(event.day if event.date is None else 1 + clock.days(event.date, join("irrigation", i, "date")))  # type: ignore[arg-type]
+                day: Any = event.day or event.date
+                path = join("irrigation", i, "date")
+                self.irrigation_days.append(1 + clock.days(day, path) if event.date else day)
         if faults:
             raise InputError(faults)
         self._is_daily = isinstance(column.surface, Atmosphere) and column.surface.evaporation.law != "darcy"
@@ -46,7 +53,9 @@ class Forcing:
         if self._is_daily or any(isinstance(day, Ref) for day in self.irrigation_days):
             breaks.append(clock.regular(1.0))
         events = zip(self.irrigation_days, self._column.irrigation, strict=True)
-        return breaks + [np.array([day - 1, day - 1 + event.duration]) for day, event in events if not isinstance(day, Ref)]
+        return breaks + [
+            np.array([day - 1, day - 1 + event.duration]) for day, event in events if not isinstance(day, Ref)
+        ]
 
     def build(self, ends: Array, batch: Batch) -> tuple[np.ndarray, dict[str, Array]]:
         """The solver's FORCING, and the rates in mm/d of what is supplied and demanded."""
@@ -58,7 +67,11 @@ class Forcing:
         if column.vegetation is not None:
             demand = demand * at["vegetation.crop_factor"]
             extinction = np.reshape(batch.value(column.vegetation.extinction), (-1, 1))
-            cover = at["vegetation.cover"] if "vegetation.cover" in at else -np.expm1(-extinction * at["vegetation.leaf_area_index"])
+            cover = (
+                at["vegetation.cover"]
+                if "vegetation.cover" in at
+                else -np.expm1(-extinction * at["vegetation.leaf_area_index"])
+            )
         rates = {
             "precipitation": rain,
             "irrigation": self._irrigation(starts, ends, batch),
@@ -99,4 +112,6 @@ def _add_daily_rates(forcing: np.ndarray, middles: Array, lengths: Array) -> Non
     first = np.flatnonzero(np.diff(np.floor(middles), prepend=-1))
     for name in ("rain", "evaporation"):
         forcing[f"day_{name}"] = np.nan
-        forcing[f"day_{name}"][:, first] = np.add.reduceat(forcing[name] * lengths, first, axis=1) / np.add.reduceat(lengths, first)
+        forcing[f"day_{name}"][:, first] = np.add.reduceat(forcing[name] * lengths, first, axis=1) / np.add.reduceat(
+            lengths, first
+        )

@@ -36,14 +36,18 @@ STATES = {
     "theta": Variable("1", "water content at the end of the interval", ("time", "depth")),
     "head": Variable("cm", "pressure head at the end of the interval", ("time", "depth")),
 }
-SERIES = {f"{name}_rate": Variable("mm/d", f"{words}, mean rate", ("time",)) for name, words in AMOUNTS.items()} | STATES
+SERIES = {
+    f"{name}_rate": Variable("mm/d", f"{words}, mean rate", ("time",)) for name, words in AMOUNTS.items()
+} | STATES
 TOTALS = {name: Variable("mm", words) for name, words in AMOUNTS.items()} | {
     "balance_error": Variable("mm", "inflow less outflow less storage change"),
     "initial_water_table_depth": Variable("cm", "depth of the water table at the start"),
     "final_water_table_depth": Variable("cm", "depth of the water table at the end"),
     "time_steps": Variable("1", "time steps taken", diagnostic=True),
     "attempts": Variable("1", "tries with ever safer settings", diagnostic=True),
-    "failure_time": Variable("d", "model time at which the member failed", diagnostic=True, comment="NaN if it did not"),
+    "failure_time": Variable(
+        "d", "model time at which the member failed", diagnostic=True, comment="NaN if it did not"
+    ),
 }
 
 
@@ -93,5 +97,7 @@ def amounts(balance: np.ndarray, start: np.ndarray, supplied: dict[str, Array], 
         "storage_change": 10 * (balance["storage"] - start["storage"]),
     }
     inflow = found["precipitation"] + found["irrigation"] if is_atmosphere else found["infiltration"]
-    found["balance_error"] = inflow - found["evapotranspiration"] - found["runoff"] - found["drainage"] - found["storage_change"]
+    found["balance_error"] = (
+        inflow - found["evapotranspiration"] - found["runoff"] - found["drainage"] - found["storage_change"]
+    )
     return {name: np.broadcast_to(values, balance.shape) for name, values in found.items()}

@@ -50,13 +50,17 @@ def choose_numerics(column: Column, evaporates: bool, duration: float, first_rep
         numerics = replace(numerics, surface_cell=own.surface_cell_size)
     tolerance = own.tolerance or numerics.tolerance
     pieces = max(numerics.table_pieces, 16384 if tolerance < 1e-4 else 4096 if tolerance < 0.01 else 0)
-    return replace(numerics, tolerance=tolerance, table_pieces=pieces, max_step=own.max_step or math.inf, max_steps=own.max_steps)
+    return replace(
+        numerics, tolerance=tolerance, table_pieces=pieces, max_step=own.max_step or math.inf, max_steps=own.max_steps
+    )
 
 
 def refined(numerics: Numerics) -> Numerics:
     """Cells and steps a quarter the size, which leaves a sixteenth of a second-order error."""
     quartered = {name: getattr(numerics, name) / 4 for name in (*_SIZES, "growth", "max_step")}
-    return replace(numerics, tolerance=numerics.tolerance / 16, table_pieces=4 * numerics.table_pieces, max_steps=None, **quartered)
+    return replace(
+        numerics, tolerance=numerics.tolerance / 16, table_pieces=4 * numerics.table_pieces, max_steps=None, **quartered
+    )
 
 
 def rough_node_count(numerics: Numerics, depth: float, root_depth: float, layers: int, slabs: int) -> float:
@@ -66,4 +70,8 @@ def rough_node_count(numerics: Numerics, depth: float, root_depth: float, layers
         return math.log(max(numerics.largest_cell / size, 1)) / numerics.growth
 
     even = depth / (shrink * numerics.largest_cell) + root_depth / (shrink * numerics.root_cell) / 2
-    return even + (graded(numerics.surface_cell) + (layers - 1 + (root_depth > 0)) * graded(numerics.interface_cell)) / 2 + 2 * slabs
+    return (
+        even
+        + (graded(numerics.surface_cell) + (layers - 1 + (root_depth > 0)) * graded(numerics.interface_cell)) / 2
+        + 2 * slabs
+    )

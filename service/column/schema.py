@@ -91,7 +91,9 @@ class Feddes(Section):
 class RootDensity(Section):
     """Relative density at fractions of the root depth, linear between them."""
 
-    fractions: Annotated[list[Annotated[float, Quantity("1", at_least=0, at_most=1, varies=False)]], Field(min_length=2)]
+    fractions: Annotated[
+        list[Annotated[float, Quantity("1", at_least=0, at_most=1, varies=False)]], Field(min_length=2)
+    ]
     values: list[Annotated[Value, Quantity("1", at_least=0)]]
 
     @model_validator(mode="after")
@@ -246,39 +248,68 @@ class Column(Section):
         tops = [value(layer.top) for layer in self.layers]
         yield "layers.0.top", tops[0] > 0, "the first layer must start at 0"
         for i, (above, top) in enumerate(pairwise(tops), 1):
-            yield f"layers.{i}.top", top < above, "the layers are out of order: this must be at least the top of the layer before it"
+            yield (
+                f"layers.{i}.top",
+                top < above,
+                "the layers are out of order: this must be at least the top of the layer before it",
+            )
         yield f"layers.{len(tops) - 1}.top", tops[-1] > value(self.depth), "must be at most the column's depth"
         yield from self._boundary_conflicts()
         if self.initial.reference_water_table_depth is not None and isinstance(self.bottom, Discharge):
-            yield "initial.reference_water_table_depth", self.initial_water_table(value) < 0, "must not put the water table above the surface"
+            yield (
+                "initial.reference_water_table_depth",
+                self.initial_water_table(value) < 0,
+                "must not put the water table above the surface",
+            )
         if self.initial.theta is not None:
             yield from self._theta_conflicts(value, [*tops, value(self.depth)])
 
     def initial_water_table(self, value: Resolve) -> Any:
         if self.initial.reference_water_table_depth is None:
             return value(self.initial.water_table_depth)  # type: ignore[arg-type]
-        return value(self.initial.reference_water_table_depth) - 2 * np.log(value(self.bottom.scale)) / value(self.bottom.decay)
+        return value(self.initial.reference_water_table_depth) - 2 * np.log(value(self.bottom.scale)) / value(
+            self.bottom.decay
+        )
 
     def _boundary_conflicts(self) -> Iterator[Conflict]:
         initial, weather = self.initial, self.weather
         is_level = initial.head is None and initial.theta is None
-        yield "initial.reference_water_table_depth", initial.reference_water_table_depth is not None and not isinstance(self.bottom, Discharge), "needs a water_table_discharge bottom"
+        yield (
+            "initial.reference_water_table_depth",
+            initial.reference_water_table_depth is not None and not isinstance(self.bottom, Discharge),
+            "needs a water_table_discharge bottom",
+        )
         if self.orientation == "horizontal":
-            yield "bottom.type", self.bottom.type in ("free_drainage", "water_table", "water_table_discharge"), "needs gravity, and the column is horizontal"
+            yield (
+                "bottom.type",
+                self.bottom.type in ("free_drainage", "water_table", "water_table_discharge"),
+                "needs gravity, and the column is horizontal",
+            )
             yield "initial", is_level, "a horizontal column has no water table; give a head or theta"
-        yield "weather", weather is None and self.vegetation is not None, "is required: the vegetation needs its potential_et"
+        yield (
+            "weather",
+            weather is None and self.vegetation is not None,
+            "is required: the vegetation needs its potential_et",
+        )
         if isinstance(self.surface, Atmosphere):
-            message = "is required, since the surface is the atmosphere; for a sealed one, give `surface: {type: flux, flux: 0}`"
+            message = (
+                "is required, since the surface is the atmosphere; for a sealed one, give `surface: {type: flux, "
+                "flux: 0}`"
+            )
             yield "weather", weather is None and self.vegetation is None and not self.irrigation, message
             return
         ignored = f"would be ignored: the surface has a set {self.surface.type}"
         yield "irrigation", bool(self.irrigation), ignored
         if weather is not None:
             yield "weather", self.vegetation is None, ignored
-            yield "weather.precipitation", self.vegetation is not None and weather.has_precipitation, f"{ignored}; make it 0"
+            yield (
+                "weather.precipitation",
+                self.vegetation is not None and weather.has_precipitation,
+                f"{ignored}; make it 0",
+            )
 
     def _theta_conflicts(self, value: Resolve, bounds: list[Any]) -> Iterator[Conflict]:
-        theta = self.initial.theta
+        theta: Any = self.initial.theta
         depths, values = (theta.depths, theta.values) if isinstance(theta, Profile) else ([0.0], [theta])
         points = [(-1.0, values[0]), *zip(depths, values, strict=True), (2e6, values[-1])]
         for i, layer in enumerate(self.layers):

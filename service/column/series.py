@@ -10,8 +10,8 @@ from pydantic import Field, model_validator
 from vadose.service.faults import InputError, join, under
 from vadose.service.files import Files
 from vadose.service.quantities import Quantity, Ref, Value
-from vadose.service.reading.timed import read_timed
 from vadose.service.reading.table import TableFile
+from vadose.service.reading.timed import read_timed
 from vadose.service.schema import Resolve, Section, derived, either
 from vadose.service.times import Clock, Moment
 from vadose.solver.laws import Array
@@ -62,12 +62,17 @@ def in_time(name: str, quantity: Quantity, interpolation: Interpolation) -> Any:
     inline = derived(f"{name}Series", Series, values=(list[number], ...), interpolation=default)  # type: ignore[valid-type]
     on_file = derived(f"{name}File", SeriesFile, interpolation=default)
     _QUANTITY_OF_FILE[on_file] = quantity
-    return either(lambda value: ("file" if "file" in value else "series") if isinstance(value, dict) else "number", number=number, series=inline, file=on_file)
+    return either(
+        lambda value: ("file" if "file" in value else "series") if isinstance(value, dict) else "number",
+        number=number,
+        series=inline,
+        file=on_file,
+    )
 
 
 def in_depth(name: str, quantity: Quantity) -> Any:
     number = Annotated[Value, quantity]
-    profile = derived(f"{name}Profile", Profile, values=(list[number], ...))  # type: ignore[valid-type]
+    profile = derived(f"{name}Profile", Profile, values=(list[number], ...))
     return either(lambda value: "profile" if isinstance(value, dict) else "number", number=number, profile=profile)
 
 

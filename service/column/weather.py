@@ -43,7 +43,9 @@ def _form(value: Any) -> str:
 
 _RATES = {
     "number": Annotated[Value, Quantity("mm/d", at_least=0, at_most=1e7)],
-    "list": Annotated[list[Annotated[float, Quantity("mm/d", at_least=0, at_most=1e7, varies=False)]], Field(min_length=1)],
+    "list": Annotated[
+        list[Annotated[float, Quantity("mm/d", at_least=0, at_most=1e7, varies=False)]], Field(min_length=1)
+    ],
     "file": TableFile,
 }
 Precipitation: Any = either(_form, **_RATES)
@@ -78,7 +80,10 @@ class Weather(TableFile):
         if not any(isinstance(item, list) for item in given):
             self.refuse(("step",), "it applies to lists")
         if len(lengths) > 1:
-            raise ValueError(f"its lists differ in length ({' and '.join(map(str, sorted(lengths)))}), which leaves a gap in the weather")
+            raise ValueError(
+                f"its lists differ in length ({' and '.join(map(str, sorted(lengths)))}), "
+                f"which leaves a gap in the weather"
+            )
         return self
 
     @property
@@ -115,7 +120,9 @@ class Meteorology:
 
     @property
     def _list_edges(self) -> Array | None:
-        count = max((len(item) for name in QUANTITIES if isinstance(item := getattr(self._weather, name), list)), default=0)
+        count = max(
+            (len(item) for name in QUANTITIES if isinstance(item := getattr(self._weather, name), list)), default=0
+        )
         step = self._weather.step
         return None if not count else np.cumsum([0, *step]) if isinstance(step, list) else step * np.arange(count + 1.0)
 
@@ -133,15 +140,26 @@ class Meteorology:
             duration = self_dated.days(period.end) + period.end.whole_day
             if not period.end.whole_day:  # the record that holds this moment is included
                 steps = [file.step / DAY for _, file in self._files.values()]
-                duration += min(steps) if steps else weather.step if edges is not None and not isinstance(weather.step, list) else 0
+                duration += (
+                    min(steps)
+                    if steps
+                    else weather.step
+                    if edges is not None and not isinstance(weather.step, list)
+                    else 0
+                )
         else:
             ends = [float(self_dated.since_start(np.array(file.span[1]))) for _, file in self._files.values()]
             ends += [] if edges is None else [lists_from + edges[-1]]
             if not ends:
-                raise InputError("needs an `end` or a `duration`, since no weather record sets the length of the run", "period")
+                raise InputError(
+                    "needs an `end` or a `duration`, since no weather record sets the length of the run", "period"
+                )
             duration = min(ends)
         if duration <= 0:
-            raise InputError(f"leaves no time: it starts at {date_text(start)}, after its own or the weather's end", "period")  # type: ignore[arg-type]
+            assert start is not None
+            raise InputError(
+                f"leaves no time: it starts at {date_text(start)}, after its own or the weather's end", "period"
+            )
         return Clock(start, float(duration))
 
     def _read(self, name: str) -> _Rates:
@@ -150,15 +168,20 @@ class Meteorology:
             assert clock.start is not None
             path, file = self._files[name]
             with under(path):
-                rows, edges = file.records(clock.start, clock.start + np.timedelta64(max(round(clock.duration * 86400), 1), "s"))
+                rows, edges = file.records(
+                    clock.start, clock.start + np.timedelta64(max(round(clock.duration * 86400), 1), "s")
+                )
                 return _Rates(clock.since_start(edges), file.rates(name, rows, edges))
         if not isinstance(given, list):
             return _Rates(None, given or 0.0)
-        edges = self._list_edges + (clock.days(self._weather.start) if self._weather.start else 0.0)  # type: ignore[operator]
+        edges = np.asarray(self._list_edges) + (clock.days(self._weather.start) if self._weather.start else 0.0)
         slack = 1e-9 * clock.duration
         if edges[0] > slack or edges[-1] < clock.duration - slack:
             covered = f"days {edges[0]:g} to {edges[-1]:g} of a run of {clock.duration:g}"
-            raise InputError(f"covers {covered}, which leaves a gap in the weather; lengthen it, or change `period`", f"weather.{name}")
+            raise InputError(
+                f"covers {covered}, which leaves a gap in the weather; lengthen it, or change `period`",
+                f"weather.{name}",
+            )
         edges[0], edges[-1] = min(edges[0], 0), max(edges[-1], clock.duration)
         return _Rates(edges, np.array(given))
 
@@ -176,7 +199,8 @@ class Meteorology:
     def rates(self, middles: Array, batch: Batch) -> tuple[Array, Array]:
         """Precipitation and potential ET in mm/d, with a row for each member or one for all."""
         rain, demand = (
-            self._rates[name].over(middles, batch) * np.reshape(batch.value(getattr(self._weather, f"{name}_factor")), (-1, 1))
+            self._rates[name].over(middles, batch)
+            * np.reshape(batch.value(getattr(self._weather, f"{name}_factor")), (-1, 1))
             for name in QUANTITIES
         )
         return rain, demand
@@ -186,7 +210,10 @@ class Meteorology:
             return None
         starts = np.append(0.0, ends[:-1])
         values = {
-            name: (Variable("mm/d", f"{name.replace('_et', ' ET')} as read, before its factor"), rates.values[np.searchsorted(rates.edges, (starts + ends) / 2) - 1])
+            name: (
+                Variable("mm/d", f"{name.replace('_et', ' ET')} as read, before its factor"),
+                rates.values[np.searchsorted(rates.edges, (starts + ends) / 2) - 1],
+            )
             for name, rates in self._rates.items()
             if rates.edges is not None
         }

@@ -94,7 +94,9 @@ def _sheets(content: bytes, sheet: str | None, limits: Limits) -> list[Reading]:
     except InputError:
         raise
     except Exception as error:
-        raise InputError(f"is not a readable .xlsx workbook ({type(error).__name__}); save it again as .xlsx or CSV") from None
+        raise InputError(
+            f"is not a readable .xlsx workbook ({type(error).__name__}); save it again as .xlsx or CSV"
+        ) from None
     return [Reading(rows.__iter__, sheet=title, epoch=book.epoch.date().isoformat()) for title, rows in sheets.items()]
 
 

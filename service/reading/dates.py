@@ -20,8 +20,10 @@ DATE_COLUMNS = {
     "hour": (spellings("hh hr uur time"),),
 }
 
-_MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()
-_CLOCK = re.compile(r"(.*?)[T ,]+(\d\d?):(\d\d)(?::(\d\d)(?:\.\d+)?)? ?([AP]M)? ?(Z|UTC|[-+]\d\d:?\d\d)?", re.IGNORECASE)
+_MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
+_CLOCK = re.compile(
+    r"(.*?)[T ,]+(\d\d?):(\d\d)(?::(\d\d)(?:\.\d+)?)? ?([AP]M)? ?(Z|UTC|[-+]\d\d:?\d\d)?", re.IGNORECASE
+)
 _YEAR_FIRST = re.compile(r"(\d{4})[-/. ](\d\d?)[-/. ](\d\d?)")
 _YEAR_LAST = re.compile(r"(\d\d?)([-/. ])(\d\d?)\2(\d{4})")
 _COMPACT = re.compile(r"(\d{4})(\d\d)(\d\d)(\d\d)?(\d\d)?(\d\d)?(?:\.0*)?")
@@ -65,7 +67,11 @@ def _time_of_day(table: Table, column: Column) -> np.ndarray:
 
 def _from_parts(table: Table, year: Column) -> np.ndarray:
     month = table.find("month", *DATE_COLUMNS["month"])
-    day = table.require("day", *DATE_COLUMNS["day"]) if month else table.require("day_of_year", *DATE_COLUMNS["day_of_year"], {"day"})
+    day = (
+        table.require("day", *DATE_COLUMNS["day"])
+        if month
+        else table.require("day_of_year", *DATE_COLUMNS["day_of_year"], {"day"})
+    )
     years, days = (table.complete(table.numbers(column), column) for column in (year, day))
     months = table.complete(table.numbers(month), month) if month else np.ones(len(table))
     dates = np.empty(len(table), "M8[s]")
@@ -76,7 +82,9 @@ def _from_parts(table: Table, year: Column) -> np.ndarray:
         except (ValueError, OverflowError):
             date = None
         if date is None or date.year != y or y < 1000 or (y, m, d) != parts:
-            raise table.fault(f"year {parts[0]:g}, {f'month {parts[1]:g}, ' if month else ''}day {parts[2]:g} is no date", index)
+            raise table.fault(
+                f"year {parts[0]:g}, {f'month {parts[1]:g}, ' if month else ''}day {parts[2]:g} is no date", index
+            )
         dates[index] = date
     return dates
 
@@ -106,7 +114,9 @@ def _parse_day(text: str, day_first: bool, epoch: str) -> datetime.datetime:
         return datetime.datetime(int(match["year"]), _MONTHS.index(match["month"].lower()) + 1, int(match["day"]))
     if _SERIAL.fullmatch(text):
         # A fraction of a day with five decimals is good to the minute, not to the second.
-        return datetime.datetime.fromisoformat(epoch) + datetime.timedelta(minutes=round(1440 * float(text.replace(",", "."))))
+        return datetime.datetime.fromisoformat(epoch) + datetime.timedelta(
+            minutes=round(1440 * float(text.replace(",", ".")))
+        )
     raise ValueError
 
 

@@ -36,7 +36,9 @@ def decode(content: bytes, strict: bool = False) -> str:
     except UnicodeDecodeError as error:
         if strict or encoding != "utf-8-sig":
             line = content[: error.start].count(b"\n") + 1
-            message = f"the byte 0x{error.object[error.start]:02x} is not valid in this encoding; save the file as UTF-8"
+            message = (
+                f"the byte 0x{error.object[error.start]:02x} is not valid in this encoding; save the file as UTF-8"
+            )
             raise InputError([Fault("", message, line)]) from None
         text = content.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
     return re.sub("\r\n?", "\n", text).rstrip("\x1a")

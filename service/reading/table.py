@@ -21,7 +21,9 @@ _HEADER_WITHIN = 300
 _BLANKS = frozenset(("", "na", "n/a", "nan", "null", "none", "-", "--", "#n/a", "?"))
 _STARTS_AS_VALUE = re.compile(r"[-+]?[.,]?\d|[A-Za-z]{3,9}\.? \d\d?,? \d{4}")
 _UNIT_IN_BRACKETS = re.compile(r"(.*?)\s*[(\[]\s*(?:in )?([^()\[\]]*?)\s*[)\]]")
-_UNIT_AS_SUFFIX = re.compile(r"(.+?)(?:[_ ,]+in)?[_ ,]+(mm|cm|m|in|inch|inches)(?:(?:[_ /]|[_ ]per[_ ])(d|day|h|hr|hour|s))?", re.IGNORECASE)
+_UNIT_AS_SUFFIX = re.compile(
+    r"(.+?)(?:[_ ,]+in)?[_ ,]+(mm|cm|m|in|inch|inches)(?:(?:[_ /]|[_ ]per[_ ])(d|day|h|hr|hour|s))?", re.IGNORECASE
+)
 _SUMMARY = re.compile(r"(grand )?(totals?|sum|mean|average|totaal|summe|gesamt):?", re.IGNORECASE)
 
 Text = Annotated[str, BeforeValidator(lambda value: str(value) if type(value) in (int, float) else value)]
@@ -84,11 +86,15 @@ def _find_header(reading: Reading, vocabulary: Collection[str]) -> tuple[tuple[i
             continue
         below = [j for j in range(i + 1, len(rows)) if not rows[j].is_comment][:3]
         first = next((rows[j] for j in below if is_data[j]), None)
-        if below and (first is None or not _width(row.cells) / 2 <= len(first.cells) or _width(first.cells) > 2 * len(row.cells)):
+        if below and (
+            first is None or not _width(row.cells) / 2 <= len(first.cells) or _width(first.cells) > 2 * len(row.cells)
+        ):
             continue
         known = sum(any(key in vocabulary for key in Column(cell, 0).keys) for cell in row.cells)
         fits = first is not None and _width(first.cells) <= _width(row.cells)
-        if (known, fits) > best or ((known, fits) == best and header is not None and not any(is_data[:i]) and (header.is_comment or not known)):
+        if (known, fits) > best or (
+            (known, fits) == best and header is not None and not any(is_data[:i]) and (header.is_comment or not known)
+        ):
             best, header = (known, fits), row
     return best, header
 
@@ -103,7 +109,11 @@ class Table:
         with under("file"):
             content = files.read(source.file)
             try:
-                self._read(files.once((source.file, source.sheet), lambda: readings(content, source.sheet, files.limits)), known, fixed_labels)
+                self._read(
+                    files.once((source.file, source.sheet), lambda: readings(content, source.sheet, files.limits)),
+                    known,
+                    fixed_labels,
+                )
             except InputError as error:
                 raise InputError(f"{self.name} {error}") from None
 
@@ -152,7 +162,11 @@ class Table:
         self._files.note(f"{self.name}: {text}")
 
     def fault(self, message: str, index: Any = None, column: Column | None = None) -> InputError:
-        place = [self.name, "" if index is None else f"row {self.row_numbers[index]}", f"column {column.label}" if column else ""]
+        place = [
+            self.name,
+            "" if index is None else f"row {self.row_numbers[index]}",
+            f"column {column.label}" if column else "",
+        ]
         return InputError(f"{', '.join(filter(None, place))}: {message}", "file")
 
     def check_options(self, needed: Collection[str]) -> None:
@@ -175,13 +189,18 @@ class Table:
             if matches:
                 return matches[0]
         if label:
-            raise InputError(f"{self.name} has no column {shown(label)}; {choices(label, self.labels)}", join("columns", name))
+            raise InputError(
+                f"{self.name} has no column {shown(label)}; {choices(label, self.labels)}", join("columns", name)
+            )
         return None
 
     def require(self, name: str, *spellings: Collection[str]) -> Column:
         if column := self.find(name, *spellings):
             return column
-        raise self.fault(f"no column holds {name}. Its columns are {', '.join(self.labels[:50])}; name one with `columns: {{{name}: …}}`")
+        raise self.fault(
+            f"no column holds {name}. Its columns are {', '.join(self.labels[:50])}; name one with `columns: "
+            f"{{{name}: …}}`"
+        )
 
     @property
     def labels(self) -> list[str]:
@@ -208,13 +227,17 @@ class Table:
         """The column in `unit`, converted from the one that `units` or the file gives."""
         values = self.numbers(column, missing_codes)
         given = self.source.units.get(name, column.unit)
-        if given is None or (name not in self.source.units and given.lower() in ("", "-", "none", "unitless", "fraction")):
+        if given is None or (
+            name not in self.source.units and given.lower() in ("", "-", "none", "unitless", "fraction")
+        ):
             return values
         for spelling in (given, given.lower()):
             if units.is_convertible(spelling, unit):
                 return values * units.factor(spelling, unit)
         wanted = "a pure number" if unit == "1" else unit
-        raise self.fault(f"its unit {shown(given)} does not convert to {wanted}; state it with `units: {{{name}: …}}`", column=column)
+        raise self.fault(
+            f"its unit {shown(given)} does not convert to {wanted}; state it with `units: {{{name}: …}}`", column=column
+        )
 
     def complete(self, values: Array, column: Column) -> Array:
         for index in np.flatnonzero(np.isnan(values))[:1]:
@@ -229,11 +252,19 @@ class Table:
         everywhere = (cell for row in self._rows[:2000] for cell in row.cells)
         for sample in (cells, everywhere):
             for cell in sample:
-                if (match := re.match(r"[-+]?[\d., ]*([.,])\d+(?:[eE][-+]?\d+)?(?: ?[^\W\d].*)?$", cell)) and not unclear.fullmatch(cell) and cell.count(match[1]) == 1:
+                if (
+                    (match := re.match(r"[-+]?[\d., ]*([.,])\d+(?:[eE][-+]?\d+)?(?: ?[^\W\d].*)?$", cell))
+                    and not unclear.fullmatch(cell)
+                    and cell.count(match[1]) == 1
+                ):
                     return match[1]
         for index, cell in enumerate(cells):
             if unclear.fullmatch(cell) and ("," in cell or self._separator == ";"):
-                raise self.fault(f"{cell} reads two ways; state the decimal mark with `decimal: \",\"` or `decimal: \".\"`", index, column)
+                raise self.fault(
+                    f'{cell} reads two ways; state the decimal mark with `decimal: ","` or `decimal: "."`',
+                    index,
+                    column,
+                )
         return "."
 
     def _careful_numbers(self, column: Column, cells: list[str]) -> Array:
@@ -248,14 +279,20 @@ class Table:
                 continue
             match = pattern.fullmatch(cell[:100])
             if not match or not re.search(r"\d", match[1]):
-                raise self.fault(f"{shown(cell)} is not a number with {shown(mark)} as its decimal mark; correct it", index, column)
+                raise self.fault(
+                    f"{shown(cell)} is not a number with {shown(mark)} as its decimal mark; correct it", index, column
+                )
             suffixes.add(match[2])
             if len(suffixes) > 1:
                 raise self.fault(f"{shown(cell)} is not written like the values above it; correct it", index, column)
             values[index] = float(re.sub(f"[{group} ']", "", match[1]).replace(mark, ".").lower().replace("d", "e"))
         if suffix := next(iter(suffixes), None):
-            if column.unit and not (units.is_convertible(suffix, column.unit) and units.factor(suffix, column.unit) == 1):
-                raise self.fault(f"its name says {shown(column.unit)} but its values say {shown(suffix)}; correct one", column=column)
+            if column.unit and not (
+                units.is_convertible(suffix, column.unit) and units.factor(suffix, column.unit) == 1
+            ):
+                raise self.fault(
+                    f"its name says {shown(column.unit)} but its values say {shown(suffix)}; correct one", column=column
+                )
             column.unit = suffix
         return values
 

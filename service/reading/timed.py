@@ -30,7 +30,9 @@ class Timed:
         return self.table.fault(message, None if index is None else self.rows[index])
 
 
-def read_timed(source: TableFile, files: Files, clock: Clock, unit: str, also_called: str = "value", more: Collection[str] = ()) -> Timed:
+def read_timed(
+    source: TableFile, files: Files, clock: Clock, unit: str, also_called: str = "value", more: Collection[str] = ()
+) -> Timed:
     """Times are dates, `day` numbers from 1, or `time` since the start. With `more` columns, times may repeat."""
     table = Table(source, files, {"value", also_called, *more} | vocabulary_of(DATE_COLUMNS))
     table.check_options(["value", "time", *more, *DATE_COLUMNS])
@@ -41,7 +43,10 @@ def read_timed(source: TableFile, files: Files, clock: Clock, unit: str, also_ca
     elif column := table.find("day", {"day_number"}):
         days, whole_days = table.complete(table.numbers(column), column) - 1, True
     else:
-        raise table.fault(f"no column holds the date, day or time. Its columns are {', '.join(table.labels[:50])}; name one with `columns`")
+        raise table.fault(
+            f"no column holds the date, day or time. Its columns are {', '.join(table.labels[:50])}; "
+            f"name one with `columns`"
+        )
 
     timing = vocabulary_of(DATE_COLUMNS) | {"t", "days", "day_number", *more, *map(key_of, source.columns.values())}
     rest = [column for column in table.columns if not column.keys & timing]
@@ -52,8 +57,12 @@ def read_timed(source: TableFile, files: Files, clock: Clock, unit: str, also_ca
     if not len(rows):
         raise table.fault("has no values", column=column)
     rows = rows[np.argsort(days[rows], kind="stable")]
-    for i in np.flatnonzero(np.diff(days[rows]) == 0)[: 0 if any(table.find(name) for name in more if name == "depth") else 1]:
+    for i in np.flatnonzero(np.diff(days[rows]) == 0)[
+        : 0 if any(table.find(name) for name in more if name == "depth") else 1
+    ]:
         raise table.fault(f"has the same time as row {table.row_numbers[rows[i]]}; remove one", rows[i + 1])
     skipped = f", leaving out {len(table) - len(rows)} rows without one" if len(rows) < len(table) else ""
-    table.note(f"{len(rows):,} values from column {column.label} in {source.units.get('value', column.unit) or unit}{skipped}")
+    table.note(
+        f"{len(rows):,} values from column {column.label} in {source.units.get('value', column.unit) or unit}{skipped}"
+    )
     return Timed(table, rows, days[rows], values[rows], whole_days)

@@ -72,14 +72,27 @@ _FORMATS = (
     Format(
         "SWAP",
         spellings("station dd mm yyyy rad hum"),
-        {"precipitation": ("rain", "mm"), "potential_et": ("etref", "mm"), "radiation": ("rad", _KJ), "vapour_pressure": ("hum", "kPa")},
+        {
+            "precipitation": ("rain", "mm"),
+            "potential_et": ("etref", "mm"),
+            "radiation": ("rad", _KJ),
+            "vapour_pressure": ("hum", "kPa"),
+        },
     ),
     Format("WALRUS", spellings("date p etpot q"), {"precipitation": ("p", "mm"), "potential_et": ("etpot", "mm")}),
-    Format("PCSE or CABO", spellings("irrad tmin tmax vap wind rain"), {"precipitation": ("rain", "mm"), "radiation": ("irrad", _KJ), "wind": ("wind", "m/s")}),
+    Format(
+        "PCSE or CABO",
+        spellings("irrad tmin tmax vap wind rain"),
+        {"precipitation": ("rain", "mm"), "radiation": ("irrad", _KJ), "wind": ("wind", "m/s")},
+    ),
     Format(
         "FLUXNET",
         spellings("p_f ta_f"),
-        {"precipitation": ("p_f", "mm"), "radiation": ("sw_in_f", "W/m^2"), "vapour_pressure_deficit": ("vpd_f", "hPa")},
+        {
+            "precipitation": ("p_f", "mm"),
+            "radiation": ("sw_in_f", "W/m^2"),
+            "vapour_pressure_deficit": ("vpd_f", "hPa"),
+        },
     ),
     Format("NASA POWER", spellings("prectotcorr"), {"precipitation": ("prectotcorr", "mm/d")}),
 )
@@ -93,7 +106,7 @@ def _cabo_header(readings: list[Reading]) -> tuple[Reading, Row] | None:
         rows = list(islice(reading.rows(), 200)) if reading.separator == " " else []
         if any("WCCFORMAT" in " ".join(row.cells) for row in rows if row.is_comment):
             site = next((row for row in rows if not row.is_comment), rows[-1])
-            return reading, Row(site.number, "station year doy irrad tmin tmax vap wind rain".split())
+            return reading, Row(site.number, ["station", "year", "doy", "irrad", "tmin", "tmax", "vap", "wind", "rain"])
     return None
 
 
@@ -108,7 +121,10 @@ class WeatherFile:
         self.format = next((layout for layout in _FORMATS if layout.marks <= keys), Format("", frozenset(), {}))
         dates = read_dates(table)
         if dates is None:
-            raise table.fault(f"no column holds the date. Its columns are {', '.join(table.labels[:50])}; name one with `columns: {{date: …}}`")
+            raise table.fault(
+                f"no column holds the date. Its columns are {', '.join(table.labels[:50])}; "
+                f"name one with `columns: {{date: …}}`"
+            )
         self._order = np.argsort(dates, kind="stable")
         self._dates = dates[self._order]
         steps, counts = np.unique(np.diff(np.unique(dates)), return_counts=True)
@@ -128,18 +144,29 @@ class WeatherFile:
         """The table's rows that overlap the period, in order of time, and the moments at which they start and end."""
         table, (first, last) = self.table, self.span
         if start < first or end > last:
-            raise table.fault(f"runs from {date_text(first)} to {date_text(self._dates[-1])}, which does not cover the period; change `period`")
+            raise table.fault(
+                f"runs from {date_text(first)} to {date_text(self._dates[-1])}, which does not cover the period; "
+                f"change `period`"
+            )
         low = np.searchsorted(self._dates, self._dates[np.searchsorted(self._dates, start, "right") - 1])
         high = np.searchsorted(self._dates, end)
         rows, starts = self._order[low:high], self._dates[low:high]
         ends = self._ends(starts)
-        following = np.append(starts[1:], max(end, ends[-1]) if ends[-1] >= end else self._dates[min(high, len(self._dates) - 1)])
+        following = np.append(
+            starts[1:], max(end, ends[-1]) if ends[-1] >= end else self._dates[min(int(high), len(self._dates) - 1)]
+        )
         for i in np.flatnonzero(following != ends)[:1]:
             row = self._order[min(low + i + 1, len(self._order) - 1)]
             if following[i] == starts[i]:
-                raise table.fault(f"{date_text(starts[i])} is there twice (also row {table.row_numbers[rows[i]]}); remove one", row)
+                raise table.fault(
+                    f"{date_text(starts[i])} is there twice (also row {table.row_numbers[rows[i]]}); remove one", row
+                )
             if following[i] < ends[i]:
-                raise table.fault(f"{date_text(following[i])} comes sooner than the other records' spacing; records must be evenly spaced", row)
+                raise table.fault(
+                    f"{date_text(following[i])} comes sooner than the other records' spacing; "
+                    f"records must be evenly spaced",
+                    row,
+                )
             raise table.fault(
                 f"there is a gap in the weather: {date_text(ends[i])} is missing, between {date_text(starts[i])} and "
                 f"{date_text(following[i])}; fill it in, or set a `period` that avoids it",
@@ -154,7 +181,7 @@ class WeatherFile:
             return column and Column(column.label, column.place, unit)
         column = self.table.find(name, *WEATHER_COLUMNS[name])
         if column is not None:
-            own = {key: unit for key, unit in self.format.columns.values()}
+            own = dict(self.format.columns.values())
             legend = re.search(rf"(?mi)^{re.escape(column.label)}\s.*\(([^()]+)\)\s*$", self.table.preamble)
             column.unit = own.get(key_of(column.label)) or column.unit or (legend[1] if legend else None)
         return column
@@ -164,7 +191,10 @@ class WeatherFile:
         for i in np.flatnonzero(np.isnan(values))[:1]:
             count = int(np.isnan(values).sum())
             others = f" (and {count - 1} more)" if count > 1 else ""
-            message = f"the value for {date_text(edges[i])} is missing{others}, a gap in the weather; fill it in, or set a `period` that avoids it"
+            message = (
+                f"the value for {date_text(edges[i])} is missing{others}, a gap in the weather; fill it in, "
+                f"or set a `period` that avoids it"
+            )
             raise self.table.fault(message, rows[i], column)
         return values
 
@@ -175,22 +205,33 @@ class WeatherFile:
             remedy = f"name one with `columns: {{{name}: …}}`, or give `{name}` in the scenario"
             computed = ": a number, another file, or `{method: auto}` to compute it" if name == "potential_et" else ""
             words = name.replace("potential_et", "potential ET (potential_et)")
-            raise table.fault(f"no column holds {words}. Its columns are {', '.join(table.labels[:50])}; {remedy}{computed}")
+            raise table.fault(
+                f"no column holds {words}. Its columns are {', '.join(table.labels[:50])}; {remedy}{computed}"
+            )
         values = self.values(column, rows, edges)
         if name == "precipitation" and self.format.trace is not None:
             values[values == self.format.trace] = 0
         unit = self._unit(name, column)
-        rates = values * units.factor(unit, "mm/d") if units.is_convertible(unit, "mm/d") else values * units.factor(unit, "mm") / days
+        rates = (
+            values * units.factor(unit, "mm/d")
+            if units.is_convertible(unit, "mm/d")
+            else values * units.factor(unit, "mm") / days
+        )
 
         if name == "potential_et" and (dew := (rates < 0) & (rates * days > -1)).any():
             table.note(f"{dew.sum()} slightly negative values of {column.label} (dew) count as 0")
             rates[dew] = 0
         for i in np.flatnonzero(rates < 0)[:1]:
-            raise table.fault(f"{values[i]:g} is negative; correct it, or list it under `missing` if it is a code", rows[i], column)
+            raise table.fault(
+                f"{values[i]:g} is negative; correct it, or list it under `missing` if it is a code", rows[i], column
+            )
         if name not in table.source.units:
             self._check_plausible(name, column, rates, days, rows)
         layout = f" ({self.format.name} layout)" if self.format.name else ""
-        table.note(f"{name} from column {column.label} in {unit}{layout}: {rates @ days:.1f} mm in {len(rows):,} records, {date_text(edges[0])} to {date_text(edges[-2])}")
+        table.note(
+            f"{name} from column {column.label} in {unit}{layout}: "
+            f"{rates @ days:.1f} mm in {len(rows):,} records, {date_text(edges[0])} to {date_text(edges[-2])}"
+        )
         return rates
 
     def _unit(self, name: str, column: Column) -> str:
@@ -199,19 +240,29 @@ class WeatherFile:
         if unit is None and self.step != DAY:
             raise self.table.fault(f"the records are not daily and the unit is not given; {remedy}", column=column)
         for spelling in (unit, unit.lower()) if unit else ("mm",):
-            if spelling in ("mm", "mm/d") or units.is_convertible(spelling, "mm") or units.is_convertible(spelling, "mm/d"):
+            if (
+                spelling in ("mm", "mm/d")
+                or units.is_convertible(spelling, "mm")
+                or units.is_convertible(spelling, "mm/d")
+            ):
                 return spelling
         raise self.table.fault(f"its unit {shown(unit)} is not a depth of water or a rate; {remedy}", column=column)
 
     def _check_plausible(self, name: str, column: Column, rates: Array, days: Array, rows: np.ndarray) -> None:
         most, highest_mean = _PLAUSIBLE[name]
-        remedy = f"correct it, or state the unit with `units: {{{name}: …}}` (such as `0.1 mm`), which also lifts this check"
+        remedy = (
+            f"correct it, or state the unit with `units: {{{name}: …}}` (such as `0.1 mm`), which also lifts this check"
+        )
         for i in np.flatnonzero(rates * np.minimum(days, 1) > most)[:1]:
             raise self.table.fault(f"{rates[i] * days[i]:g} mm is implausible; {remedy}", rows[i], column)
         total, length = rates @ days, days.sum()
         if (length >= 30 and total > highest_mean * length) or (length >= 180 and 0 < total < 0.01 * length):
-            raise self.table.fault(f"a total of {total:.4g} mm in {length:g} days is implausible; {remedy}", column=column)
+            raise self.table.fault(
+                f"a total of {total:.4g} mm in {length:g} days is implausible; {remedy}", column=column
+            )
 
 
 def open_weather(source: TableFile, files: Files) -> WeatherFile:
-    return files.once(("weather", source.model_dump_json(include=set(TableFile.model_fields))), lambda: WeatherFile(source, files))
+    return files.once(
+        ("weather", source.model_dump_json(include=set(TableFile.model_fields))), lambda: WeatherFile(source, files)
+    )

@@ -34,8 +34,6 @@ def share_of_demand(lane: Record, member: Record, law: int, rain: float, demand:
     if ponded:
         lane.drying_demand = 0.0
         return 1.0
-    if law == Evaporation.BLACK:
-        limit = black_limit(lane, member, rain)
-    else:
-        limit = boesten_limit(lane, member, rain, demand)
+    is_black = law == Evaporation.BLACK
+    limit = black_limit(lane, member, rain) if is_black else boesten_limit(lane, member, rain, demand)
     return limit / demand if limit < demand else 1.0

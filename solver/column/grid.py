@@ -42,7 +42,11 @@ def _cell_size(depth: float, geometry: Array, refined: np.ndarray, sizes: Array)
     shallowest_roots, deepest_roots, end = geometry[0], geometry[1], geometry[-1]
     growth, shrink = sizes[5], min(end / sizes[6], 1.0)
     surface, interface, bottom, root, largest = (
-        shrink * sizes[0], shrink * sizes[1], shrink * sizes[2], shrink * sizes[3], shrink * sizes[4]
+        shrink * sizes[0],
+        shrink * sizes[1],
+        shrink * sizes[2],
+        shrink * sizes[3],
+        shrink * sizes[4],
     )
     size = min(largest, surface + growth * depth, bottom + growth * (end - depth))
     if deepest_roots > 0:

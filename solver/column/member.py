@@ -140,7 +140,13 @@ def write_balance(
 
 @compiled
 def write_report(
-    lane: Record, index: int, nodes: np.ndarray, depths: np.ndarray, outputs: Outputs, tables: np.ndarray, settings: Record
+    lane: Record,
+    index: int,
+    nodes: np.ndarray,
+    depths: np.ndarray,
+    outputs: Outputs,
+    tables: np.ndarray,
+    settings: Record,
 ) -> None:
     """The balance, and the profile at `depths`, which rise. On a layer boundary it is the lower layer's."""
     member, report, below = lane.member, lane.report, 1

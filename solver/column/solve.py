@@ -19,7 +19,7 @@ BALANCE_TOLERANCE = 0.005  # cm
 class _Attempt:
     least_implicitness: float = 0.5
     newton_change: float = 0.35
-    newton_share: float = 0.1
+    newton_share: float = 0.2
     damping: float = 1.0
     max_iterations: int = 16
     tolerance_factor: float = 1.0
@@ -27,8 +27,22 @@ class _Attempt:
 
 _ATTEMPTS = (
     _Attempt(),
-    _Attempt(least_implicitness=1, newton_change=0.05, newton_share=0.01, damping=0.5, max_iterations=40, tolerance_factor=0.3),
-    _Attempt(least_implicitness=1, newton_change=0.01, newton_share=0.01, damping=0.2, max_iterations=100, tolerance_factor=0.1),
+    _Attempt(
+        least_implicitness=1,
+        newton_change=0.05,
+        newton_share=0.01,
+        damping=0.5,
+        max_iterations=40,
+        tolerance_factor=0.3,
+    ),
+    _Attempt(
+        least_implicitness=1,
+        newton_change=0.01,
+        newton_share=0.01,
+        damping=0.2,
+        max_iterations=100,
+        tolerance_factor=0.1,
+    ),
 )
 
 
@@ -43,7 +57,7 @@ def solve(problem: Problem, numerics: Numerics) -> Solution:
         soils,
         grids,
         grid_of_member,
-        *(np.require(array, requirements="CW") for array in (*arrays, problem.reports, problem.report_depths)),
+        *(np.require(array, requirements=("C", "W")) for array in (*arrays, problem.reports, problem.report_depths)),
     )
     reports = (count, int(problem.reports.sum()))
     outputs = Outputs(

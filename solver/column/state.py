@@ -39,7 +39,8 @@ LANE = record(
     "h1 h4 wet_slope dry_slope uptake_boost critical_stress "
     # The surface.
     "pond trial_pond driest_wetness set_wetness evaporation_share drying_demand "
-    "inflow_now inflow_slope surface_change surface_excess surface_floor surface_ceiling infiltration_rate runoff_rate evaporation_rate "
+    "inflow_now inflow_slope surface_change surface_excess surface_floor surface_ceiling infiltration_rate "
+    "runoff_rate evaporation_rate "
     # The bottom: its flux depends on the wetness of node `anchor`.
     "outflow_now outflow_slope anchor anchor_offset "
     # What an iteration found.

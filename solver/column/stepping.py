@@ -90,7 +90,7 @@ def begin_steps(nodes: np.ndarray, lanes: np.ndarray, settings: Record) -> None:
     accepted, starting = gather(lanes, "commit") > 0.0, gather(lanes, "restart") > 0.0
     rejected = starting ^ (starting & accepted)
     demand, slack = gather(lanes, "potential_transpiration"), 0.02 * gather(lanes, "tolerance")
-    inflow = gather(lanes, "surface" ) if settings.surface == Surface.FLUX else gather(lanes, "rain")
+    inflow = gather(lanes, "surface") if settings.surface == Surface.FLUX else gather(lanes, "rain")
     urgency = splat(0.0)  # 1 over the time in which the old fluxes would empty or overfill some node
     for i in range(len(nodes)):
         node = nodes[i]

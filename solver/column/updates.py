@@ -28,7 +28,9 @@ class Weights(NamedTuple):
 
 @inlined
 def weighted_sum(weights: Weights, soil: Soil) -> Vector:
-    return weights.head * soil.head + weights.water * soil.water + weights.k * soil.k + weights.potential * soil.potential
+    return (
+        weights.head * soil.head + weights.water * soil.water + weights.k * soil.k + weights.potential * soil.potential
+    )
 
 
 @inlined
@@ -52,7 +54,9 @@ def wetness_where(weights: Weights, target: Vector, node: Record, tables: np.nda
     piece, stride = splat(0.0), pieces
     while True:
         trial = minimum(piece + stride, pieces)
-        head, saturation, k, potential, dry_head, dry_saturation, dry_k, dry_potential = read_rows(tables, first + trial)
+        head, saturation, k, potential, dry_head, dry_saturation, dry_k, dry_potential = read_rows(
+            tables, first + trial
+        )
         wet = by_head * head + by_saturation * saturation + by_k * k + by_potential * potential
         if stride == 0:
             dry = by_head * dry_head + by_saturation * dry_saturation + by_k * dry_k + by_potential * dry_potential

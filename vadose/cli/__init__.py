@@ -29,8 +29,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except (InputError, RunError) as error:
         from vadose.terminal import say
 
-        several = isinstance(error, InputError) and len(error.faults) > 1
-        say(f"Error: {len(error.faults)} faults\n  " + str(error).replace("\n", "\n  ") if several else f"Error: {error}")  # type: ignore[union-attr]
+        count = len(error.faults) if isinstance(error, InputError) else 1
+        say(f"Error: {count} faults\n  " + str(error).replace("\n", "\n  ") if count > 1 else f"Error: {error}")
         return 2 if isinstance(error, InputError) else 1
     except KeyboardInterrupt:
         print("Stopped." + getattr(options, "after_interrupt", ""), file=sys.stderr)

@@ -16,30 +16,62 @@ class _Version(argparse.Action):
         parser.exit()
 
 
-def _from_environment(parser: argparse.ArgumentParser, flag: str, help: str, default: Any = None, **options: Any) -> None:
+def _from_environment(
+    parser: argparse.ArgumentParser, flag: str, help: str, default: Any = None, **options: Any
+) -> None:
     variable = "VADOSE_" + flag.removeprefix("--").upper().replace("-", "_")
     shown = f" (default {default})" if default is not None else ""
-    parser.add_argument(flag, default=os.environ.get(variable) or default, help=f"{help}{shown} [{variable}]", **options)
+    parser.add_argument(
+        flag, default=os.environ.get(variable) or default, help=f"{help}{shown} [{variable}]", **options
+    )
 
 
 def _scenario(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("scenario", metavar="SCENARIO", help=_SCENARIO_HELP)
-    parser.add_argument("--set", action="append", default=[], metavar="PATH=VALUE", help="change a value: members=200; null removes a key")
+    parser.add_argument(
+        "--set",
+        action="append",
+        default=[],
+        metavar="PATH=VALUE",
+        help="change a value: members=200; null removes a key",
+    )
 
 
 def _cluster(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("cluster")
-    group.add_argument("--workers", type=int, metavar="N", help="local worker processes (default: one a core) [VADOSE_WORKERS]")
-    group.add_argument("--scheduler", metavar="ADDRESS", help="use this dask scheduler in place of a local cluster [VADOSE_SCHEDULER]")
-    group.add_argument("--dashboard", metavar="HOST:PORT", help="for the local dashboard (default: a free port on 127.0.0.1) [VADOSE_DASHBOARD]")
-    for flag, what in (("ca-file", "certificate authority"), ("cert", "this client's certificate"), ("key", "this client's key")):
-        group.add_argument(f"--tls-{flag}", metavar="FILE", help=f"mutual TLS: {what} [VADOSE_TLS_{flag.upper().replace('-', '_')}]")
+    group.add_argument(
+        "--workers", type=int, metavar="N", help="local worker processes (default: one a core) [VADOSE_WORKERS]"
+    )
+    group.add_argument(
+        "--scheduler", metavar="ADDRESS", help="use this dask scheduler in place of a local cluster [VADOSE_SCHEDULER]"
+    )
+    group.add_argument(
+        "--dashboard",
+        metavar="HOST:PORT",
+        help="for the local dashboard (default: a free port on 127.0.0.1) [VADOSE_DASHBOARD]",
+    )
+    for flag, what in (
+        ("ca-file", "certificate authority"),
+        ("cert", "this client's certificate"),
+        ("key", "this client's key"),
+    ):
+        group.add_argument(
+            f"--tls-{flag}", metavar="FILE", help=f"mutual TLS: {what} [VADOSE_TLS_{flag.upper().replace('-', '_')}]"
+        )
 
 
 def _selection(parser: argparse.ArgumentParser, pool: bool = True) -> None:
     if pool:
-        parser.add_argument("--pool", action="append", default=[], metavar="DIM", help="also reduce over this dimension, with its weights")
-    parser.add_argument("--select", action="append", default=[], metavar="DIM=LABEL", help="keep one label of a dimension")
+        parser.add_argument(
+            "--pool",
+            action="append",
+            default=[],
+            metavar="DIM",
+            help="also reduce over this dimension, with its weights",
+        )
+    parser.add_argument(
+        "--select", action="append", default=[], metavar="DIM=LABEL", help="keep one label of a dimension"
+    )
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -58,11 +90,15 @@ def build_parser() -> argparse.ArgumentParser:
 
     run = command("run", "solving:run", "solve a scenario into a zarr store, or resume it", after_interrupt=_RESUMABLE)
     _scenario(run)
-    run.add_argument("--out", metavar="STORE", help="a folder or an s3:// address (default: the scenario's name + .zarr)")
+    run.add_argument(
+        "--out", metavar="STORE", help="a folder or an s3:// address (default: the scenario's name + .zarr)"
+    )
     run.add_argument("--overwrite", action="store_true", help="replace a vadose store that is already there")
     _cluster(run)
 
-    _scenario(command("check", "solving:check", "check a scenario, say what its files hold, and estimate time and disk"))
+    _scenario(
+        command("check", "solving:check", "check a scenario, say what its files hold, and estimate time and disk")
+    )
 
     examples = command("examples", "listing:examples", "list the examples, or print one")
     examples.add_argument("name", nargs="?", metavar="NAME")
@@ -73,12 +109,22 @@ def build_parser() -> argparse.ArgumentParser:
     _selection(show)
     show.add_argument("--json", action="store_true", help="print what the HTTP route would answer")
 
-    extend = command("extend", "solving:extend", "add members to a random ensemble", after_interrupt=" `vadose retry` goes on from here.")
+    extend = command(
+        "extend",
+        "solving:extend",
+        "add members to a random ensemble",
+        after_interrupt=" `vadose retry` goes on from here.",
+    )
     extend.add_argument("store", metavar="STORE")
     extend.add_argument("--members", type=int, required=True, metavar="N", help="the new number for each case")
     _cluster(extend)
 
-    retry = command("retry", "solving:retry", "solve a store's failed and pending members, with a larger budget", after_interrupt=_RESUMABLE)
+    retry = command(
+        "retry",
+        "solving:retry",
+        "solve a store's failed and pending members, with a larger budget",
+        after_interrupt=_RESUMABLE,
+    )
     retry.add_argument("store", metavar="STORE")
     _cluster(retry)
 
@@ -87,7 +133,9 @@ def build_parser() -> argparse.ArgumentParser:
     _from_environment(serve, "--host", "the address to listen on", "127.0.0.1", metavar="H")
     _from_environment(serve, "--port", "0 takes a free one", "8000", type=int, metavar="P")
     _from_environment(serve, "--data", "the folder for the ledger and the results", "vadose-data", metavar="DIR")
-    _from_environment(serve, "--results", "put the results elsewhere: a shared folder or an s3:// address", metavar="PLACE")
+    _from_environment(
+        serve, "--results", "put the results elsewhere: a shared folder or an s3:// address", metavar="PLACE"
+    )
     _cluster(serve)
 
     command("schema", "listing:schema", "print the scenario's JSON Schema, for editors")

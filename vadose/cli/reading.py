@@ -28,7 +28,9 @@ def report(answer: Answer, options: Namespace) -> None:
 def show(options: Namespace) -> None:
     results = results_of(options.store)
     if options.variable:
-        return report(statistics.moments(results, options.variable, quantiles=_QUANTILES, **selection_in(options)), options)
+        return report(
+            statistics.moments(results, options.variable, quantiles=_QUANTILES, **selection_in(options)), options
+        )
     if options.pool or options.select:
         raise InputError("--pool and --select need --variable")
     description = describe(results)

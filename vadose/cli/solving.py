@@ -31,13 +31,17 @@ def changes_in(options: Namespace) -> dict[str, Any]:
         if not sign or not value.strip():
             raise InputError(f"must be PATH=VALUE, such as members=200, not {shown(text)}", "--set")
         with under(path):
-            is_plain_text = path.rpartition(".")[2] in ("file", "name", "description", "date_format") and value != "null"
+            is_plain_text = (
+                path.rpartition(".")[2] in ("file", "name", "description", "date_format") and value != "null"
+            )
             changes[path.strip()] = value if is_plain_text else parse(value, Limits()).data
     return changes
 
 
 def _cluster_options(options: Namespace) -> ClusterOptions:
-    return ClusterOptions.from_environment(options.workers, options.scheduler, options.dashboard, options.tls_ca_file, options.tls_cert, options.tls_key)
+    return ClusterOptions.from_environment(
+        options.workers, options.scheduler, options.dashboard, options.tls_ca_file, options.tls_cert, options.tls_key
+    )
 
 
 def _solve(out: str, prepare: Callable[[str], ResultStore], options: Namespace, notes: list[str] | None = None) -> int:
@@ -54,11 +58,17 @@ def _solve(out: str, prepare: Callable[[str], ResultStore], options: Namespace, 
 def run(options: Namespace) -> int:
     study = load_study(options.scenario, changes_in(options))
     out = options.out or (re.sub(r"[^\w.-]+", "-", study.name).strip(".-")[:60] or "results") + ".zarr"
-    return _solve(out, lambda location: running.store_for(study, location, options.overwrite), options, study.files.notes)
+    return _solve(
+        out, lambda location: running.store_for(study, location, options.overwrite), options, study.files.notes
+    )
 
 
 def extend(options: Namespace) -> int:
-    return _solve(options.store, lambda location: ResultStore(location).extended(options.members, Limits.from_environment()), options)
+    return _solve(
+        options.store,
+        lambda location: ResultStore(location).extended(options.members, Limits.from_environment()),
+        options,
+    )
 
 
 def retry(options: Namespace) -> int:
@@ -74,7 +84,8 @@ def check(options: Namespace) -> None:
         f"{study.name}: the scenario is valid",
         *(f"Read {note}" if ": " in note else f"Note: {note}" for note in study.files.notes),
         f"Members: {cases}{cost.members:,}" + (", to start with" if study.scenario.until else ""),
-        f"Time: {duration_text(cost.cpu_seconds)} of CPU, {duration_text(cost.cpu_seconds / min(cores, cost.members))} on {cores} cores, "
+        f"Time: {duration_text(cost.cpu_seconds)} of CPU, "
+        f"{duration_text(cost.cpu_seconds / min(cores, cost.members))} on {cores} cores, "
         f"plus start-up ({'from a trial of some members' if is_timed else 'a rough figure'})",
         f"Disk: at most {size_text(cost.disk_bytes)}",
     ]
@@ -87,5 +98,7 @@ def serve(options: Namespace) -> None:
 
     logging.basicConfig(level=logging.WARNING, format="%(asctime)s %(levelname)s %(message)s")
     logging.getLogger("vadose").setLevel(logging.INFO)
-    server = ServerOptions(options.host, options.port, Path(options.data), options.results, os.environ.get("VADOSE_TOKEN") or None)
+    server = ServerOptions(
+        options.host, options.port, Path(options.data), options.results, os.environ.get("VADOSE_TOKEN") or None
+    )
     start(server, _cluster_options(options), EXAMPLES)

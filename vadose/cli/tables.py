@@ -31,7 +31,9 @@ def number_text(value: Any, scale: float | None = None, figures: int = 4) -> str
     return text.removeprefix("-") if float(text) == 0 else text
 
 
-def print_table(header: Sequence[str], rows: Sequence[Sequence[str]], labels: int, most: int | None = _MOST_ROWS) -> None:
+def print_table(
+    header: Sequence[str], rows: Sequence[Sequence[str]], labels: int, most: int | None = _MOST_ROWS
+) -> None:
     """The first `labels` columns are text, and the rest numbers. A header may have two lines."""
     shown = [[printable(cell).replace("\n", " ") for cell in row] for row in rows[:most]]
     titles = [(title.split("\n") + [""])[:2] for title in header]  # noqa: RUF005
@@ -39,7 +41,12 @@ def print_table(header: Sequence[str], rows: Sequence[Sequence[str]], labels: in
     widths = [max(len(line[i]) for line in lines) for i in range(len(header))]
     lines.insert(len(lines) - len(shown), ["-" * width for width in widths])
     for line in lines:
-        print("  ".join(cell.ljust(width) if i < labels else cell.rjust(width) for i, (cell, width) in enumerate(zip(line, widths, strict=True))).rstrip())
+        print(
+            "  ".join(
+                cell.ljust(width) if i < labels else cell.rjust(width)
+                for i, (cell, width) in enumerate(zip(line, widths, strict=True))
+            ).rstrip()
+        )
     if len(rows) > len(shown):
         print(f"… and {len(rows) - len(shown):,} more rows")
 
@@ -54,18 +61,26 @@ def print_answer(answer: Answer) -> None:
     """A row for each cell. Where all the values have one more dimension it adds rows, and otherwise columns."""
     extras = {answer.extra.get(name) for name in answer.values}
     down = extras.pop() if len(extras) == 1 else None
-    columns = {}
+    columns: dict[str, Any] = {}
     for name, values in answer.values.items():
         if name in answer.extra and not down and answer.extra[name] in answer.coords:
-            labels = answer.coords[answer.extra[name]]
-            columns |= {f"{100 * label:g} %" if name == "quantiles" else f"{name}\n{label_text(label)}": values[..., i] for i, label in enumerate(labels)}
+            columns |= {
+                f"{100 * label:g} %" if name == "quantiles" else f"{name}\n{label_text(label)}": values[..., i]
+                for i, label in enumerate(answer.coords[answer.extra[name]])
+            }
         else:
             columns[name.replace("_", "\n", 1).replace("_", " ")] = values
     rows = []
     for labels, index in cells_of(answer):
         for i, label in enumerate(answer.coords[down]) if down else [(0, None)]:
             place = (*index, i) if down else index
-            rows.append([*labels, *([label_text(label)] if down else []), *(number_text(values[place]) for values in columns.values())])
+            rows.append(
+                [
+                    *labels,
+                    *([label_text(label)] if down else []),
+                    *(number_text(values[place]) for values in columns.values()),
+                ]
+            )
     dims = [*answer.dims, *([down] if down else [])]
     print(printable(f"{answer.variable} ({answer.units}): {answer.members}"))
     print_table([*dims, *columns], rows, len(dims), most=400)
@@ -73,7 +88,9 @@ def print_answer(answer: Answer) -> None:
 
 def _headline_cells(answers: list[Answer], key: str, spread: str | None) -> list[str]:
     """One variable's column: its cases, then the pooled ones."""
-    means, spreads = (np.concatenate([answer.values[name].ravel() for answer in answers]) for name in (key, spread or key))
+    means, spreads = (
+        np.concatenate([answer.values[name].ravel() for answer in answers]) for name in (key, spread or key)
+    )
     scale = np.fmax.reduce(np.abs(np.append(means, spreads)))
     if answers[0].units in ("mm", "cm") and scale < 0.005:
         means, spreads, scale = 0 * means, 0 * spreads, 0
@@ -81,7 +98,9 @@ def _headline_cells(answers: list[Answer], key: str, spread: str | None) -> list
     firsts, seconds = ([number_text(value, scale, figures) for value in values] for values in (means, spreads))
     width = max(map(len, seconds))
     has_spread = spread is not None and bool(np.isfinite(answers[0].values[spread]).any() and (spreads > 0).any())
-    return [f"{first} ± {second:>{width}}" if has_spread else first for first, second in zip(firsts, seconds, strict=True)]
+    return [
+        f"{first} ± {second:>{width}}" if has_spread else first for first, second in zip(firsts, seconds, strict=True)
+    ]
 
 
 def _print_headlines(results: Results, names: list[str]) -> None:
@@ -90,11 +109,18 @@ def _print_headlines(results: Results, names: list[str]) -> None:
     answers = {name: [statistics.moments(results, name, pool) for pool in pools] for name in names}
     first = answers[names[0]]
     dims = first[0].dims
-    labels = [[dict(zip(answer.dims, cell, strict=True)).get(dim, "weighted") for dim in dims] for answer in first for cell, _ in cells_of(answer)]
+    labels = [
+        [dict(zip(answer.dims, cell, strict=True)).get(dim, "weighted") for dim in dims]
+        for answer in first
+        for cell, _ in cells_of(answer)
+    ]
     header = [*dims, *(f"{name}\n{'' if results.units(name) == '1' else results.units(name)}" for name in names)]
 
     def table(key: str, spread: str | None) -> None:
-        columns = [_headline_cells(answers[name], key, spread) if key in answers[name][0].values else [""] * len(labels) for name in names]
+        columns = [
+            _headline_cells(answers[name], key, spread) if key in answers[name][0].values else [""] * len(labels)
+            for name in names
+        ]
         print_table(header, [[*label, *cells] for label, *cells in zip(labels, *columns, strict=True)], len(dims))
 
     print("\nMean ± sd over the members" if results.array("status").shape[-1] > 1 else "")
@@ -107,8 +133,12 @@ def _print_headlines(results: Results, names: list[str]) -> None:
 def print_summary(results: Results, timing: str = "") -> None:
     status = results.status()
     counts = Counts.of(status)
-    rest = "".join(f", {count:,} {word}" for word, count in (("failed", counts.failed), ("pending", counts.pending)) if count)
-    print(printable(f"{results.attributes['title']}: {counts.solved:,} of {counts.total:,} members solved{timing}{rest}"))
+    rest = "".join(
+        f", {count:,} {word}" for word, count in (("failed", counts.failed), ("pending", counts.pending)) if count
+    )
+    print(
+        printable(f"{results.attributes['title']}: {counts.solved:,} of {counts.total:,} members solved{timing}{rest}")
+    )
     for name, count in failures(status).items():
         print(f"  {count:,} {name}")
     if counts.failed:
@@ -130,5 +160,14 @@ def print_summary(results: Results, timing: str = "") -> None:
 def _print_first_failure(results: Results, status: np.ndarray) -> None:
     index = np.unravel_index(np.argmax(status > 1), status.shape)
     case = [f"{axis} = {label_text(results.coordinate(axis)[i])}" for axis, i in zip(results.axes, index, strict=False)]
-    when = f", at model time {float(results.array('failure_time')[index]):.6g} d" if "failure_time" in results.variables else ""
-    print(printable(f"  The first is {', '.join([*case, f'member {index[-1]}'])}{when}. Statistics leave the failed members out."))
+    when = (
+        f", at model time {float(results.array('failure_time')[index]):.6g} d"
+        if "failure_time" in results.variables
+        else ""
+    )
+    print(
+        printable(
+            f"  The first is {', '.join([*case, f'member {index[-1]}'])}{when}. "
+            f"Statistics leave the failed members out."
+        )
+    )
