@@ -190,7 +190,7 @@ def _desorptivity(values: tuple[float, ...], initial: float, surface: float) -> 
 
 
 def transient_evaporation(case: int, **resolution: Any) -> tuple[Comparison, float, float]:
-    """Vanderborght 4, without gravity. The relative error of the last rate against the analytical one; and of DuMux's."""
+    """Vanderborght 4, without gravity. The relative error of the last rate against the analytical; DuMux's too."""
     name, head, demand, days = EVAPORATION[case]
     results = run_column(
         {"series": ["evaporation_rate"], "every": days / 200},
@@ -301,7 +301,7 @@ def _read(path: Any) -> list[dict[str, str]]:
 
 
 def twelve_textures(**resolution: Any) -> dict[str, tuple[Comparison, float, float]]:
-    """Against HYDRUS-1D: the largest relative error of infiltration from 1 to 240 h, that at 240 h, and HYDRUS's late slope over k_s."""
+    """The largest relative error of infiltration from 1 to 240 h, that at 240 h, and HYDRUS's late slope over k_s."""
     curves, found = _read(DATA / "infiltration_12_textures" / "hydrus_curves.csv"), {}
     for row in _read(DATA / "infiltration_12_textures" / "parameters.csv"):
         hours, theirs = np.array(

@@ -65,8 +65,10 @@ def _solve(store: ResultStore, region: Region) -> Counts:
     for which, model, batch in study.batches(*_members_in(region, pending), with_fields=not tiled):
         batch = replace(batch, retries=store.attributes["retries"])
         if tiled:
+            wanted = [*layout.inputs, *model.tiles_read]
             stored = {
-                name: array.reshape(1, *array.shape[status.ndim :]) for name, array in store.read(tiled, region).items()
+                name: array.reshape(1, *array.shape[status.ndim :])
+                for name, array in store.read(wanted, region).items()
             }
             batch = replace(
                 batch, values={name: stored[name] for name in layout.inputs} | dict(batch.values), tiles=stored

@@ -68,6 +68,8 @@ def parse(content: bytes | str, limits: Limits) -> Document:
     try:
         return _build(yaml.parse(text, _LOADER), limits)
     except yaml.MarkedYAMLError as error:
+        if "nesting depth" in str(error.problem):  # libyaml's own limit, met while it looks ahead
+            raise InputError(limits.refusal("max_nesting", "too deeply nested")) from None
         line = error.problem_mark.line if error.problem_mark else 0
         tabbed = "\t" in "".join(text.split("\n")[line : line + 1])
         cause = f"{error.problem}{'; indent with spaces, not tabs' if tabbed else ''}"

@@ -92,9 +92,14 @@ def _root_attributes(study: Study) -> dict[str, Any]:
 
 
 def _described(variable: Variable) -> dict[str, Any]:
-    return {"units": variable.units, "long_name": variable.long_name} | (
-        {"comment": variable.comment} if variable.comment else {}
-    )
+    described: dict[str, Any] = {
+        "units": variable.units,
+        "long_name": variable.long_name,
+        "comment": variable.comment or None,
+    }
+    if alarm := variable.alarm:
+        described |= {"warning": alarm.text, "warning_above": alarm.above, "warning_below": alarm.below}
+    return {key: value for key, value in described.items() if value is not None}
 
 
 def _coordinate(group: zarr.Group, name: str, dim: str, coordinate: Coordinate) -> None:

@@ -15,6 +15,15 @@ NUMERICAL_ERROR = "_numerical_error"  # a model may store this beside a variable
 
 
 @dataclass(frozen=True)
+class Alarm:
+    """Values of a variable that the user must be told of."""
+
+    text: str
+    above: float | None = None
+    below: float | None = None
+
+
+@dataclass(frozen=True)
 class Variable:
     units: str
     long_name: str
@@ -24,6 +33,7 @@ class Variable:
     of_case: bool = False  # made by `reduce`, so without a `member` dimension
     tiled: bool = False  # made by `solve_tile`
     comment: str = ""  # says what NaN means
+    alarm: Alarm | None = None
 
 
 @dataclass(frozen=True)
@@ -116,6 +126,7 @@ class Model:
     draws_its_own: bool = False  # whether members differ even without `random`
     fills_lanes: bool = False  # whether eight members take hardly longer than one
     tile_rows: int | None = None  # if set, a member is solved in tiles along the first dimension of the field grid
+    tiles_read: tuple[str, ...] = ()  # the tiled variables that `solve` needs
     reduce_from: tuple[str, ...] = ()  # the variables that `reduce` reads
 
     def __init__(self, section: Any, outputs: Any, setting: Setting) -> None:

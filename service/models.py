@@ -2,5 +2,6 @@
 
 from vadose.service.column.adapter import ColumnModel
 from vadose.service.model import Model
+from vadose.service.tubes.adapter import TubesModel
 
-MODELS: dict[str, type[Model]] = {model.name: model for model in (ColumnModel,)}
+MODELS: dict[str, type[Model]] = {model.name: model for model in (ColumnModel, TubesModel)}

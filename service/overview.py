@@ -17,6 +17,23 @@ def failures(status: np.ndarray) -> dict[str, int]:
     return {code.name.lower(): int(counts[code]) for code in Status if counts[code]}
 
 
+def warnings_of(results: Results) -> list[str]:
+    """What the variables that carry a `warning` have to say, and of how many members or cases."""
+    found = []
+    for name in results.variables:
+        about, own = results.array(name).attrs, results.own_dims(name)
+        if "warning" not in about:
+            continue
+        values = np.asarray(results.array(name)[...])
+        raised = (values > about.get("warning_above", np.inf)) | (values < about.get("warning_below", -np.inf))
+        whose = "members" if "member" in results.dims(name) else "cases"
+        labels = map(label_text, results.coordinate(own[0])) if own else [""]
+        for label, part in zip(labels, np.moveaxis(raised, -1, 0) if own else [raised], strict=True):
+            share = f" ({part.sum():,} of {part.size:,} {whose}; see {name})" if part.size > 1 else ""
+            found += [f"{label} {about['warning']}{share}".lstrip()] if part.any() else []
+    return found
+
+
 def describe(results: Results) -> dict[str, Any]:
     status, headlines, inputs = (
         results.status(),
@@ -46,6 +63,7 @@ def describe(results: Results) -> dict[str, Any]:
         "notes": results.attributes.get("notes", "").splitlines(),
         "members": Counts.of(status).as_dict(),
         "failures": failures(status),
+        "warnings": warnings_of(results),
         "axes": list(results.axes),
         "coords": coords,
         "variables": variables,

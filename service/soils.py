@@ -27,11 +27,13 @@ _HINTS = {
 class Soil(Section):
     law: str
 
-    def build(self, value: Resolve) -> Law:
-        """The solver's law, with each `$name` replaced by its members' values."""
+    def build(self, value: Resolve, **others: Any) -> Law:
+        """The solver's law, with each `$name` replaced by its members' values. `others` fill what is left out."""
+        law = LAWS[self.law]
         given = {name: item for name, item in self if name != "law" and item is not None}
         numbers = {name: np.array(item) if isinstance(item, list) else value(item) for name, item in given.items()}
-        return LAWS[self.law](**{"theta_r": 0.0, "theta_s": 1.0} | numbers)
+        unknown = {field.name: np.nan for field in dataclasses.fields(law) if field.default is dataclasses.MISSING}
+        return law(**unknown | {"theta_r": 0.0, "theta_s": 1.0} | numbers | others)
 
     def conflicts(self, value: Resolve) -> Iterator[Conflict]:
         return self.build(value).faults()
@@ -43,7 +45,9 @@ def _soil_section(law: type[Law], prefix: str, optional: tuple[str, ...]) -> typ
         about, key = parameter.metadata, parameter.name.rstrip("_")
         quantity = Quantity(about["unit"], varies=not about["many"], hint=_HINTS.get(key, ""), **about["limits"])
         kind: Any = Annotated[Value, quantity]
-        default = None if key in optional else ... if parameter.default is dataclasses.MISSING else parameter.default
+        default = parameter.default
+        if default is dataclasses.MISSING:
+            default = None if key in optional else ...
         if about["many"]:
             kind = Annotated[list[kind], Field(min_length=2, max_length=10_000)]
         fields[parameter.name] = (kind, Field(default, alias=key, description=about["description"]))

@@ -32,6 +32,7 @@ class Law:
     """
 
     name: ClassVar[str]
+    is_smooth: ClassVar[bool] = True  # beyond the air entry
 
     theta_r: Values = parameter("1", "Residual water content", at_least=0, below=1)
     theta_s: Values = parameter("1", "Saturated water content", above=0, at_most=1)
@@ -252,6 +253,8 @@ class Measured(Law, name="table"):
     ln Se and ln K are linear in ln |h| between the points and keep their last slope beyond the driest. From the
     wettest point to theta_s and k_s at h = 0 they are linear in h.
     """
+
+    is_smooth = False
 
     theta_r: Values = parameter("1", "Water content that the dry end tends to", 0.0, at_least=0, below=1)
     heads: Values = parameter("cm", "Heads, from wet to dry", many=True, below=0)

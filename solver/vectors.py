@@ -1,11 +1,12 @@
 """A numba type for eight doubles in one vector register, one for each lane.
 
 With it the physics reads like scalar code: arithmetic and comparisons work lane by lane, numbers broadcast, and
-`where` stands in for `if`. No operation mixes the lanes' values, so no member's result depends on its neighbours.
+`where` stands in for `if`. Only `total` mixes lanes, so no member's result depends on its neighbours.
 """
 
 import operator
 from collections.abc import Callable
+from functools import reduce
 from typing import Any, TypeAlias
 
 from llvmlite import ir
@@ -113,6 +114,10 @@ def in_any_lane(mask: Mask) -> Any:
     """Whether the mask holds in some lane. Compiled code only."""
 
 
+def total(value: Vector) -> Any:
+    """The sum of the lanes, for lanes that hold parts of one member's sum. Compiled code only."""
+
+
 for _name, _instruction in (("add", "fadd"), ("sub", "fsub"), ("mul", "fmul"), ("truediv", "fdiv")):
     _define_binary(getattr(operator, _name), _arithmetic(_instruction))
     _define_binary(getattr(operator, f"i{_name}"), _arithmetic(_instruction))
@@ -126,6 +131,11 @@ _define_logic(operator.xor, "xor")
 _define_unary(operator.neg, lambda builder, value: builder.fneg(value))
 _define_unary(abs, lambda builder, value: _call_llvm(builder, "fabs", value))
 _define_unary(floor, lambda builder, value: _call_llvm(builder, "floor", value))
+_define_unary(
+    total,
+    lambda builder, value: reduce(builder.fadd, (builder.extract_element(value, _INT32(i)) for i in range(LANES))),
+    result=types.float64,
+)
 _define_unary(
     in_any_lane,
     lambda builder, mask: cgutils.is_not_null(builder, builder.bitcast(mask, ir.IntType(LANES))),

@@ -1,6 +1,7 @@
 """Real servers, schedulers and workers, on loopback."""
 
 import contextlib
+import itertools
 import os
 import re
 import socket
@@ -24,9 +25,12 @@ def wait_for(condition, seconds=90):
     return result
 
 
+# Below the range that the system hands out by itself, so that no connection takes one before its server does.
+_PORTS = itertools.count(20_000 + os.getpid() % 100 * 100)
+
+
 def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as listener:
-        return listener.getsockname()[1]
+    return next(port for port in _PORTS if not is_listening(port))
 
 
 def is_listening(port):

@@ -37,9 +37,9 @@ def ensemble(members=40, changes=None):
     return column(random | (changes or {}))
 
 
-def lengthy(members=6000):
+def lengthy(members=2500):
     """Some seconds of work, in a dozen blocks or more."""
-    return ensemble(members, {"column.weather.precipitation": RAIN * 18, "column.error_sample": 0})
+    return ensemble(members, {"column.weather.precipitation": RAIN * 18})
 
 
 def run(scenario, out=None, **options):

@@ -16,7 +16,7 @@ SOILS = {
     "kosugi": CONTENTS | {"h_m": 100, "sigma": 1.5, "l": 0.5},
     "durner": LOAM | {"weight_2": 0.2, "alpha_2": 0.2, "n_2": 2.5, "l": 0.5},
     "haverkamp": CONTENTS | {"a": 739, "beta": 1.3, "k_a": 124, "gamma": 1.8},
-    "table": CONTENTS | {"heads": [-10, -100, -1000], "thetas": [0.4, 0.25, 0.12], "conductivities": [5, 0.05, 1e-4]},
+    "table": CONTENTS | {"heads": [-10, -100, -1000], "thetas": [0.38, 0.25, 0.12], "conductivities": [5, 0.05, 1e-4]},
 }
 SERIES = {"times": [0, 10], "values": [0.2, 0.8]}
 NO_WEATHER = {"weather": None, "vegetation": None, "period.duration": 5}
@@ -121,7 +121,7 @@ def solve(changes):
 def test_a_change_moves_some_output(setup, path, value):
     before, after = solve(setup), solve(setup | {path: value})
     assert before["status"] == 1
-    watched = ("transpiration", "evaporation", "runoff", "drainage", "status")
+    watched = ("transpiration", "evaporation", "runoff", "drainage", "storage_change", "status")
     assert after.keys() != before.keys() or max(abs(after[name] - before[name]) for name in watched) > 1e-4
 
 

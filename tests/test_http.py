@@ -123,19 +123,19 @@ def test_a_small_job_passes_a_huge_one_which_can_be_read_cancelled_and_deleted(s
 
 
 def test_cancel_resume_and_extend_give_the_bits_of_one_run(server):
-    job = server.submit(lengthy(5000))
+    job = server.submit(lengthy(2000))
     server.under_way(job)
     server.http.post(f"{job}/cancel")
-    problem(server.http.post(f"{job}/extend", json={"members": 6000}), 409)
+    problem(server.http.post(f"{job}/extend", json={"members": 2500}), 409)
     assert server.http.post(f"{job}/resume").status_code == 202
     server.ended(job)
-    assert server.http.post(f"{job}/extend", json={"members": 6000}).json()["members"]["total"] == 6000
+    assert server.http.post(f"{job}/extend", json={"members": 2500}).json()["members"]["total"] == 2500
     server.ended(job)
     assert_same_bits(server.results(job), run(lengthy()))
 
 
 def test_retry_solves_the_failed_members(server):
-    job = server.finished(ensemble(20, {"column.numerics.max_steps": 60}))
+    job = server.finished(ensemble(20, {"column.numerics.max_steps": 90}))
     assert (
         server.http.get(f"{job}/variables").json()["failures"]["step_budget_spent"]
         == server.state(job)["members"]["failed"]

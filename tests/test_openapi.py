@@ -8,7 +8,8 @@ def test_schemathesis_finds_no_server_error_and_no_mismatch(processes, tmp_path)
     server = processes.server("--workers=1", env={"VADOSE_MAX_MEMBERS": "2000"})
     job = server.finished(ensemble()).rpartition("/")[2]
     (tmp_path / "schemathesis.toml").write_text(f'[parameters]\n"path.id" = "{job}"\n')
-    checks = "not_a_server_error,status_code_conformance,content_type_conformance,response_headers_conformance,response_schema_conformance"
+    checks = "not_a_server_error,status_code_conformance,content_type_conformance,"
+    checks += "response_headers_conformance,response_schema_conformance"
     command = [
         BIN / "schemathesis",
         "run",

@@ -45,7 +45,7 @@ def test_an_impossible_member_is_named_and_harms_no_other(flux, name):
 
 def test_a_spent_budget_is_a_named_failure_that_a_retry_mends(tmp_path):
     with pytest.warns(UserWarning, match="step_budget_spent"):
-        first = run(ensemble(20, {"column.numerics.max_steps": 60}), tmp_path / "s.zarr").load()
+        first = run(ensemble(20, {"column.numerics.max_steps": 90}), tmp_path / "s.zarr").load()
     solved = first.status.values == 1
     assert 0 < solved.sum() < 20
     after = vadose.retry(tmp_path / "s.zarr", progress=False)

@@ -7,6 +7,9 @@ from typing import TYPE_CHECKING, Any, TypeAlias, Union
 import numpy as np
 
 from vadose.service import statistics
+from vadose.service.analysis import distributions
+from vadose.service.analysis.regression import regression as regress
+from vadose.service.analysis.sensitivity import sensitivity as sobol_indices
 from vadose.service.results import DatasetResults, Results
 from vadose.service.store import ResultStore
 
@@ -60,3 +63,45 @@ def histogram(
 ) -> "xarray.Dataset":
     """`edges` and `counts`, and the counts `below` and `above` the edges."""
     return statistics.histogram(results_of(results), variable, bins, listed(pool), select, (min, max), log).as_dataset()
+
+
+def exceedance(
+    results: Source,
+    variable: str,
+    thresholds: float | Sequence[float],
+    *,
+    pool: Names = (),
+    select: Mapping[str, Any] | None = None,
+) -> "xarray.Dataset":
+    """The `probability` of a value above each threshold, with the `low` and `high` ends of its 95 % interval."""
+    levels = np.atleast_1d(thresholds).tolist()
+    return statistics.exceedance(results_of(results), variable, levels, listed(pool), select).as_dataset()
+
+
+def regression(
+    results: Source, variable: str, inputs: Names = (), *, log: Names = (), select: Mapping[str, Any] | None = None
+) -> "xarray.Dataset":
+    """Regress a variable on `inputs`, by default all the drawn ones. Those named in `log` enter as log10."""
+    return regress(results_of(results), variable, listed(inputs), listed(log), select).as_dataset()
+
+
+def goodness_of_fit(results: Source, variable: str, *, select: Mapping[str, Any] | None = None) -> "xarray.Dataset":
+    """The modified Kolmogorov–Smirnov and the chi-square test, for a normal and a lognormal distribution."""
+    return distributions.goodness_of_fit(results_of(results), variable, select).as_dataset()
+
+
+def comparison(
+    results: Source,
+    variable: str,
+    axis: str | None = None,
+    *,
+    margin: float = 0.0,
+    select: Mapping[str, Any] | None = None,
+) -> "xarray.Dataset":
+    """Test which cases of a sweep axis differ in their means by more than `margin`, and `group` those that don't."""
+    return distributions.comparison(results_of(results), variable, axis, margin, select).as_dataset()
+
+
+def sensitivity(results: Source, variable: str, *, select: Mapping[str, Any] | None = None) -> "xarray.Dataset":
+    """First-order and total Sobol indices with 95 % intervals. The scenario needs `sampling: sensitivity`."""
+    return sobol_indices(results_of(results), variable, select).as_dataset()

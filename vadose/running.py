@@ -22,7 +22,7 @@ from vadose.service.estimates import estimate
 from vadose.service.faults import InputError, RunError
 from vadose.service.ledger import ACTIVE
 from vadose.service.limits import Limits
-from vadose.service.overview import failures
+from vadose.service.overview import failures, warnings_of
 from vadose.service.plan import next_round
 from vadose.service.results import Counts
 from vadose.service.store import LOCK_FILE, ResultStore
@@ -222,4 +222,6 @@ def _dataset(store: ResultStore, **options: Any) -> "xarray.Dataset":
     if failed := failures(store.status()):
         causes = ", ".join(f"{count:,} {name}" for name, count in failed.items())
         warnings.warn(f"some members failed ({causes}); their results are NaN, and `status` says why", stacklevel=3)
+    for warning in warnings_of(store):
+        warnings.warn(warning, stacklevel=3)
     return xarray.open_zarr(store.location, **options)

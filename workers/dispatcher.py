@@ -245,21 +245,29 @@ class Dispatcher:
             return
         # Even with no worker a few are sent, for a cluster that scales itself to its load.
         threads = sum(count for address, count in self.workers.items() if address not in self.foreign)
-        while len(self._flights) < _TASKS_PER_THREAD * max(threads, 1):
+        room = _TASKS_PER_THREAD * max(threads, 1)
+        while len(self._flights) < 2 * room:
             candidates = [run for run in self._runs.values() if run.ready and (not self.workers or self._usable(run))]
+            if len(self._flights) >= room:  # a job that has only just come need not wait for a place
+                candidates = [run for run in candidates if not run.served]
             if not candidates:
                 break
-            run = min(candidates, key=lambda run: (run.in_flight, run.last_served))
+            run = min(candidates, key=lambda run: (run.in_flight, run.served))
             task, usable = run.ready[0], self._usable(run)
             allowed = usable if len(usable) < len(self.workers) else None
             key = (f"{task.stage}-{run.label}", run.id, task.block, task.tile, uuid.uuid4().hex[:8])
             arguments = (build(), run.location, run.claim, task.stage, task.block, task.tile)
             future = self._client.submit(
-                run_task, *arguments, key=key, workers=allowed and list(allowed), fifo_timeout="0s"
+                run_task,
+                *arguments,
+                key=key,
+                workers=allowed and list(allowed),
+                priority=int(not run.served),
+                fifo_timeout="0s",
             )
             self._flights[key] = _Flight(run, run.ready.popleft(), future, allowed)
             self._served += 1
-            run.in_flight, run.last_served = run.in_flight + 1, self._served
+            run.in_flight, run.served = run.in_flight + 1, self._served
             future.add_done_callback(lambda done: self._inbox.put(partial(self._land, done.key)))
         for flight in self._flights.values():
             if flight.run.status == "queued" and self._usable(flight.run):

@@ -42,7 +42,7 @@ class Run:
     in_flight: int = 0
     unseen_since: float | None = None
     reduced: bool = False
-    last_served: int = 0
+    served: int = 0  # when it last had a task sent, counted in tasks
     strikes: Counter[Task] = field(default_factory=Counter)
     unfit: dict[str, float] = field(default_factory=dict)  # a worker's address, and since when
     warnings: dict[str, str] = field(default_factory=dict)

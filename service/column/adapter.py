@@ -77,21 +77,20 @@ class ColumnModel(Model):
             "column.numerics.max_step",
         )
         self.variables = self._variables(evaporates)
-        steps = (1.5 * max(len(self._ends), min(self.clock.duration, 100)) + 100) * max(
-            0.15 / self._numerics.tolerance, 1
-        ) ** 0.45
-        varied_soils = sum(
-            any(
-                isinstance(part, Ref) and not path.endswith(("theta_r", "theta_s", "k_s"))
-                for path, part in parts_of(layer.soil, "")
-            )
-            for layer in section.layers
+        self.seconds_per_member = self._cost(evaporates)
+
+    def _cost(self, evaporates: bool) -> float:
+        numerics, days, typical = self._numerics, self.clock.duration, self._setting.typical
+        steps = (
+            1.5 * max(len(self._ends), min(days, 100)) + 100 + 0.4 * min(self._forcing.weather.rain(typical), 30 * days)
         )
-        self.seconds_per_member = (
-            self._nodes(setting.typical)
-            * max(steps, self.clock.duration / self._numerics.max_step)
-            * (2.5e-8 if varied_soils else 1.3e-8)
+        steps = max(steps * max(0.15 / numerics.tolerance, 1) ** 0.45, days / numerics.max_step)
+        has_own_tables = any(
+            isinstance(part, Ref) and not path.endswith(("theta_r", "theta_s", "k_s"))
+            for layer in self._column.layers
+            for path, part in parts_of(layer.soil, "")
         )
+        return self._nodes(typical) * steps * 1.2e-8 * (1 + has_own_tables + evaporates)
 
     def _nodes(self, value: Resolve) -> float:
         roots = self._forcing.courses.get("vegetation.root_depth")

@@ -13,7 +13,7 @@ from vadose.service.quantities import Quantity, Ref, Value
 from vadose.service.reading.dates import date_text
 from vadose.service.reading.table import TableFile
 from vadose.service.reading.weather import DAY, WeatherFile, open_weather
-from vadose.service.schema import Section, either
+from vadose.service.schema import Resolve, Section, either
 from vadose.service.times import Clock, DateField, Duration
 from vadose.solver.laws import Array
 
@@ -195,6 +195,12 @@ class Meteorology:
     def has_demand(self) -> bool:
         values = self._rates["potential_et"].values
         return isinstance(values, Ref) or bool(np.any(values))
+
+    def rain(self, typical: Resolve) -> float:
+        """A middling member's total, in mm."""
+        rates = self._rates["precipitation"]
+        mean = typical(rates.values) if rates.edges is None else rates.values.mean()
+        return float(np.nan_to_num(mean * typical(self._weather.precipitation_factor))) * self.clock.duration
 
     def rates(self, middles: Array, batch: Batch) -> tuple[Array, Array]:
         """Precipitation and potential ET in mm/d, with a row for each member or one for all."""

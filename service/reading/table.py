@@ -103,7 +103,7 @@ class Table:
     """The columns under a header. Title rows, comments, empty rows, a row of units and one of totals are allowed."""
 
     def __init__(self, source: TableFile, files: Files, vocabulary: Iterable[str], fixed_labels: Any = None) -> None:
-        """`vocabulary` holds names by which to tell the header. `fixed_labels` may name a headerless format's columns."""
+        """`vocabulary` holds names that tell the header. `fixed_labels` may name a headerless format's columns."""
         self.source, self.name, self._files = source, source.file, files
         known = {key_of(word) for word in (*vocabulary, *source.columns.values())}
         with under("file"):
@@ -271,7 +271,8 @@ class Table:
         mark = self._decimal_mark(column, cells)
         group = "." if mark == "," else ","
         pattern = re.compile(
-            rf"([-+]?(?:[1-9]\d{{0,2}}(?:[{group} ']\d{{3}})+|\d*)(?:[{mark}]\d*)?(?:[eEdD][-+]?\d+)?)(?<=[\d{mark}])\s*([^\W\d_].*|%)?"
+            rf"([-+]?(?:[1-9]\d{{0,2}}(?:[{group} ']\d{{3}})+|\d*)(?:[{mark}]\d*)?"
+            rf"(?:[eEdD][-+]?\d+)?)(?<=[\d{mark}])\s*([^\W\d_].*|%)?"
         )
         values, suffixes = np.full(len(cells), np.nan), set()
         for index, cell in enumerate(cells):

@@ -25,6 +25,7 @@ from vadose.solver.vectors import LANES, scatter
 
 _RUNNING, _EMPTY, _IDLE = 0, -1, -2
 _MOST_FAILURES = 16  # in a row, each with a quarter of the step
+_BURSTING = 1e9  # a pressure, over the soil's length, that only water forced into a full column reaches
 
 
 @compiled
@@ -49,7 +50,8 @@ def _judge_iteration(
     lane.iterations += 1
     ends_interval = lane.step == lane.time_left
     is_last = ends_interval and lane.interval == len(inputs.times) - 1
-    if not has_converged(lane, settings, is_last) or has_doubtful_runoff(lane, index, nodes[0], settings.gravity):
+    is_doubtful = has_doubtful_runoff(lane, index, nodes[0], settings.gravity) or nodes[0].wetness[index] > _BURSTING
+    if is_doubtful or not has_converged(lane, settings, is_last):
         # A saturated zone can grow by only one node an iteration, however short the step. That is progress.
         if lane.saturated > lane.most_saturated:
             lane.most_saturated, lane.stalled = lane.saturated, 0

@@ -74,6 +74,34 @@ def _selection(parser: argparse.ArgumentParser, pool: bool = True) -> None:
     )
 
 
+def _analyses(parser: argparse.ArgumentParser) -> None:
+    kinds = parser.add_subparsers(title="analyses", metavar="ANALYSIS", dest="analysis", required=True)
+
+    def kind(name: str, help: str, pool: bool = False) -> argparse.ArgumentParser:
+        added = kinds.add_parser(name, help=help, description=help, allow_abbrev=False)
+        added.add_argument("store", metavar="STORE")
+        added.add_argument("--variable", metavar="NAME", required=True)
+        _selection(added, pool)
+        added.add_argument("--json", action="store_true", help="print what the HTTP route would answer")
+        return added
+
+    histogram = kind("histogram", "counts in bins that all cases share", pool=True)
+    histogram.add_argument("--bins", type=int, default=30, metavar="N")
+    histogram.add_argument("--min", type=float)
+    histogram.add_argument("--max", type=float)
+    histogram.add_argument("--log", action="store_true", help="bins of equal ratio")
+    exceedance = kind("exceedance", "the probability of a value above a threshold", pool=True)
+    exceedance.add_argument("--threshold", action="append", required=True, metavar="X[,X…]")
+    regression = kind("regression", "regress the variable on inputs, with t-tests and R²")
+    regression.add_argument("--inputs", action="append", default=[], metavar="A,B", help="default: all that are drawn")
+    regression.add_argument("--log", action="append", default=[], metavar="A,B", help="these enter as log10")
+    kind("goodness-of-fit", "test for a normal and a lognormal distribution")
+    comparison = kind("comparison", "test which sweep cases differ, and group the rest")
+    comparison.add_argument("--axis", help="the sweep axis, if there are several")
+    comparison.add_argument("--margin", type=float, default=0.0, help="the least difference that matters")
+    kind("sensitivity", "Sobol indices, from a run with `sampling: sensitivity`")
+
+
 def build_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="vadose",
@@ -108,6 +136,8 @@ def build_parser() -> argparse.ArgumentParser:
     show.add_argument("--variable", metavar="NAME", help="all the moments and quantiles of this one")
     _selection(show)
     show.add_argument("--json", action="store_true", help="print what the HTTP route would answer")
+
+    _analyses(command("analyse", "reading:analyse", "histograms, exceedance, regression, tests and Sobol indices"))
 
     extend = command(
         "extend",

@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
 from vadose.service import statistics
-from vadose.service.overview import failures
+from vadose.service.overview import failures, warnings_of
 from vadose.service.plan import standard_error_reached, until_of
 from vadose.service.results import Counts, Results
 from vadose.service.selection import Answer, label_text
@@ -58,32 +59,29 @@ def cells_of(answer: Answer) -> Iterator[tuple[list[str], tuple[int, ...]]]:
 
 
 def print_answer(answer: Answer) -> None:
-    """A row for each cell. Where all the values have one more dimension it adds rows, and otherwise columns."""
-    extras = {answer.extra.get(name) for name in answer.values}
-    down = extras.pop() if len(extras) == 1 else None
-    columns: dict[str, Any] = {}
-    for name, values in answer.values.items():
-        if name in answer.extra and not down and answer.extra[name] in answer.coords:
-            columns |= {
-                f"{100 * label:g} %" if name == "quantiles" else f"{name}\n{label_text(label)}": values[..., i]
-                for i, label in enumerate(answer.coords[answer.extra[name]])
-            }
-        else:
-            columns[name.replace("_", "\n", 1).replace("_", " ")] = values
-    rows = []
-    for labels, index in cells_of(answer):
-        for i, label in enumerate(answer.coords[down]) if down else [(0, None)]:
-            place = (*index, i) if down else index
-            rows.append(
-                [
-                    *labels,
-                    *([label_text(label)] if down else []),
-                    *(number_text(values[place]) for values in columns.values()),
-                ]
-            )
-    dims = [*answer.dims, *([down] if down else [])]
+    """A row for each cell; and for values with one more dimension, a second table with a row for each of its labels."""
     print(printable(f"{answer.variable} ({answer.units}): {answer.members}"))
-    print_table([*dims, *columns], rows, len(dims), most=400)
+    tables: dict[str | None, dict[str, Any]] = {}
+    for name, values in answer.values.items():
+        if name == "quantiles":
+            tables[None] |= {f"{100 * level:g} %": values[..., i] for i, level in enumerate(answer.coords["quantile"])}
+        else:
+            tables.setdefault(answer.extra.get(name), {})[name] = values
+    edges = [number_text(edge) for edge in answer.shared.get("edges", ())]
+    labels = answer.coords | {"bin": np.array([f"{low} to {high}" for low, high in pairwise(edges)])}
+    for extra, columns in tables.items():
+        print()
+        print_arrays({dim: labels[dim] for dim in (*answer.dims, *filter(None, [extra]))}, columns, most=400)
+
+
+def print_arrays(coords: dict[str, np.ndarray], columns: dict[str, Any], most: int = _MOST_ROWS) -> None:
+    """Arrays over the same dimensions, a row for each cell."""
+    rows = [
+        [*(label_text(labels[i]) for labels, i in zip(coords.values(), index, strict=True))]
+        + [number_text(values[index]) for values in columns.values()]
+        for index in np.ndindex(*map(len, coords.values()))
+    ]
+    print_table([*coords, *columns], rows, len(coords), most)
 
 
 def _headline_cells(answers: list[Answer], key: str, spread: str | None) -> list[str]:
@@ -95,12 +93,22 @@ def _headline_cells(answers: list[Answer], key: str, spread: str | None) -> list
     if answers[0].units in ("mm", "cm") and scale < 0.005:
         means, spreads, scale = 0 * means, 0 * spreads, 0
     figures = 4 if scale >= 100 and key == "mean" else 3 if key == "mean" else 2
-    firsts, seconds = ([number_text(value, scale, figures) for value in values] for values in (means, spreads))
+    scales = np.fmax(np.abs(means), spreads)
+    if answers[0].units in ("mm", "cm") or not np.fmin.reduce(scales) < scale / 10:  # or each row keeps its figures
+        scales[:] = scale
+    firsts, seconds = (
+        [number_text(value, own, figures) for value, own in zip(values, scales, strict=True)]
+        for values in (means, spreads)
+    )
     width = max(map(len, seconds))
     has_spread = spread is not None and bool(np.isfinite(answers[0].values[spread]).any() and (spreads > 0).any())
     return [
         f"{first} ± {second:>{width}}" if has_spread else first for first, second in zip(firsts, seconds, strict=True)
     ]
+
+
+def _title(results: Results, name: str) -> str:
+    return f"{name}\n{'' if results.units(name) == '1' else results.units(name)}"
 
 
 def _print_headlines(results: Results, names: list[str]) -> None:
@@ -114,7 +122,7 @@ def _print_headlines(results: Results, names: list[str]) -> None:
         for answer in first
         for cell, _ in cells_of(answer)
     ]
-    header = [*dims, *(f"{name}\n{'' if results.units(name) == '1' else results.units(name)}" for name in names)]
+    header = [*dims, *(_title(results, name) for name in names)]
 
     def table(key: str, spread: str | None) -> None:
         columns = [
@@ -154,6 +162,12 @@ def print_summary(results: Results, timing: str = "") -> None:
     for dims, names in groups.items():
         if "member" in dims and math.prod(results.array(names[0]).shape) // status.shape[-1] <= 100_000:
             _print_headlines(results, names)
+        elif "member" not in dims and not counts.pending:
+            print()
+            columns = {_title(results, name): np.asarray(results.array(name)[...]) for name in names}
+            print_arrays({dim: results.coordinate(dim) for dim in dims}, columns)
+    for warning in warnings_of(results):
+        print(printable(f"Warning: {warning}"))
     print()
 
 

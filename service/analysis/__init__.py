@@ -1,0 +1,1 @@
+"""Questions about an ensemble that need all its members at once: tests, regression and sensitivity."""
