@@ -80,7 +80,7 @@ def _solve(store: ResultStore, region: Region) -> Counts:
                 values = batch.values[name]
                 results[name][place] = values.reshape(values.shape + (1,) * (1 + len(variable.dims) - values.ndim))
             elif name in solved:
-                results[name][place] = solved[name]
+                results[name][(*place, *map(slice, np.shape(solved[name])[1:]))] = solved[name]
                 if not variable.diagnostic:
                     results[name][tuple(index[solved["status"] != Status.SOLVED] for index in place)] = np.nan
     store.write(results, region)

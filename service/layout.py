@@ -126,6 +126,8 @@ def _until_faults(study: "Study", variables: dict[str, Variable]) -> list[Fault]
 
 
 def _shared_coordinate(dim: str, candidates: list[Any]) -> Coordinate:
+    if candidates[0].pads:
+        return max(candidates, key=lambda candidate: len(candidate.values))
     for options in (candidates, [candidate.relative or candidate for candidate in candidates]):
         if all(
             option.values.dtype == options[0].values.dtype and np.array_equal(option.values, options[0].values)

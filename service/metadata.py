@@ -97,6 +97,8 @@ def _described(variable: Variable) -> dict[str, Any]:
         "long_name": variable.long_name,
         "comment": variable.comment or None,
     }
+    if variable.flags:
+        described |= {"flag_values": list(range(len(variable.flags))), "flag_meanings": " ".join(variable.flags)}
     if alarm := variable.alarm:
         described |= {"warning": alarm.text, "warning_above": alarm.above, "warning_below": alarm.below}
     return {key: value for key, value in described.items() if value is not None}

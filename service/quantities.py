@@ -4,14 +4,16 @@ import math
 import operator
 import re
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Annotated, Any, TypeAlias
 
+from pydantic import Field
 from pydantic_core import core_schema
 
 from vadose.service import units
 from vadose.service.faults import shown
 
 NAME = r"[A-Za-z_][A-Za-z0-9_]{0,63}"
+Name = Annotated[str, Field(pattern=f"^{NAME}$")]
 _REFERENCE = re.compile(rf"\$({NAME})")
 
 # Stands where a number was refused, so that the checks on the rest of the scenario can still run.

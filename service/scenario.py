@@ -5,12 +5,12 @@ from typing import Annotated, Any, Literal, Self, Union
 from pydantic import BeforeValidator, Field, SkipValidation, model_validator
 
 from vadose.service.distributions import AnyDistribution
+from vadose.service.fitting.schema import Fit
 from vadose.service.models import MODELS
-from vadose.service.quantities import NAME, Quantity
+from vadose.service.quantities import Name, Quantity
 from vadose.service.reading.table import TableFile, Text
 from vadose.service.schema import Integer, Section, derived, either
 
-Name = Annotated[str, Field(pattern=f"^{NAME}$")]
 Label = Annotated[str, Field(min_length=1, max_length=200)]
 Distributions: Any = dict[Name, SkipValidation[AnyDistribution]]
 Plain = Annotated[float, Quantity("1", varies=False)]
@@ -85,6 +85,7 @@ class _Outline(Section):
     random: Distributions = {}
     correlations: list[SkipValidation[Correlation]] = []
     table: MemberTable | None = None
+    fit: SkipValidation[Fit] | None = None
     outputs: SkipValidation[Union[tuple(dict.fromkeys(model.outputs_type for model in MODELS.values()))]] = {}  # type: ignore[valid-type]  # noqa: UP007
     files: dict[str, Any] = {}
     """Files attached to the scenario: each name maps to its text, or to {base64: …}."""

@@ -90,7 +90,7 @@ def selections_in(texts: Sequence[str]) -> dict[str, str]:
     return {dim: label for dim, _, label in pairs}
 
 
-def _index_of(label: Any, labels: np.ndarray, dim: str) -> int:
+def index_of(label: Any, labels: np.ndarray, dim: str) -> int:
     try:
         if labels.dtype.kind == "M":
             matches = labels == np.datetime64(label)
@@ -134,7 +134,7 @@ class Selection:
             raise InputError(f"{both.pop()} can't be both pooled and selected", "select")
         self.ranges = [range(size) for size in self.array.shape]
         for dim, label in select.items():
-            index = _index_of(label, store.coordinate(dim), dim)
+            index = index_of(label, store.coordinate(dim), dim)
             self.ranges[self.dims.index(dim)] = range(index, index + 1)
         self.member_axis = self.dims.index("member")
         self.kept = [i for i, dim in enumerate(self.dims) if dim in others and dim not in pool and dim not in select]

@@ -12,6 +12,8 @@ import numpy as np
 
 from vadose.service.faults import Fault, InputError, choices, collected, join, shown, under
 from vadose.service.files import Files
+from vadose.service.fitting.model import FitModel
+from vadose.service.fitting.plan import fitted_names
 from vadose.service.layout import Layout, lay_out
 from vadose.service.members import MemberTable
 from vadose.service.model import Batch, Model, Setting
@@ -50,6 +52,7 @@ class Study:
         if faults := [fault for axis in self.axes for fault in axis.faults()]:
             raise InputError(self._faults + faults)
 
+        self._fitted = fitted_names(self.scenario.fit, self.axes)
         self._table = self._check_names()
         self.variants, self._written = validate_variants(self.scenario, self.axes, files.limits)
         self.quantities = {ref.name: ref.quantity for variant in self.variants for _, ref in reversed(variant.uses)}
@@ -82,6 +85,8 @@ class Study:
 
     @property
     def obstacle_to_extending(self) -> str | None:
+        if self._fitted:
+            return "its members are the starts of a fit"
         if self._table:
             return "its members come from a table"
         if self.design.method == "latin_hypercube":
@@ -117,7 +122,11 @@ class Study:
                 values = {name: column[members[which]] for name, column in self.table.items()}
                 values |= {name: numbers[cases[axis, which]] for name, (axis, numbers) in self.swept.items()}
                 values |= variant.sampler.draw(members[which], with_fields)
-                yield which, variant.model, Batch(members[which], values, self.design.uniforms, self.scenario.seed)
+                yield (
+                    which,
+                    variant.model,
+                    Batch(members[which], values, self.design.uniforms, self.design.stream_index),
+                )
 
     def _outline(self) -> Any:
         outcome = Validated(Scenario, self.document)
@@ -136,9 +145,11 @@ class Study:
         places = {name: [join("random", name)] for name in scenario.random}
         used = [
             pair
-            for key in (scenario.model, "outputs", "correlations", "random")
+            for key in (scenario.model, "outputs", "correlations", "random", "fit")
             for pair in references(getattr(scenario, key), key)
         ]
+        for name in self._fitted:
+            places.setdefault(name, []).append(join("fit", "parameters", name))
         for axis in self.axes:
             for name in axis.names:
                 places.setdefault(name, []).append(join("sweep", axis.name))
@@ -203,6 +214,10 @@ class Study:
                     Fault("members", f"is {members:,}, but the table has {self._table.count:,} rows; leave it out")
                 )
             members = self._table.count
+        if starts := {variant.fit.fit.members for variant in self.variants if variant.fit}:
+            if len(starts | {members or max(starts)}) > 1:
+                self._faults.append(Fault("fit.starts", "must be the same in all sweep cases, and `members` left out"))
+            members = max(starts)
         members = members or (min(_FIRST_ROUND, scenario.until.max_members) if scenario.until else 1)
         dimensions = sorted(
             {name for variant in self.variants for name, law in variant.random.items() if not law.field}
@@ -245,7 +260,16 @@ class Study:
         if variant.section is None:
             return
         sources, section = self._sources(variant), self.scenario.model
-        faults, out_of_range = range_faults(variant.uses, sources)
+        fitted = variant.fit.parameters if variant.fit else {}
+        bounds = {name: Bounded(*each.support, join("fit", "parameters", name)) for name, each in fitted.items()}
+        faults, out_of_range = range_faults(variant.uses, sources | bounds)
+        # The search steps around points at which the fitted names conflict, so only its start must be possible.
+        sources |= {
+            name: Bounded(each.start, each.start, f"fit.parameters.{name}.start") for name, each in fitted.items()
+        }
+        for path, ref in variant.uses if variant.fit else ():
+            if ref.name in self._fitted and ref.name not in fitted:
+                faults.append(Fault(path, f"${ref.name} is fitted in other sweep cases, but has no value in this one"))
         sources = {name: source for name, source in sources.items() if name not in out_of_range}
         variant.faults += faults
 
@@ -254,16 +278,21 @@ class Study:
                 return value
             if value.name in variant.random:
                 return float(variant.random[value.name].values(np.zeros(1))[0])
+            if value.name in fitted:
+                return fitted[value.name].start
             source = sources.get(value.name)
             return float(np.median(source.values)) if isinstance(source, Listed) else math.nan
 
         checks = checks_of(variant.section, section)
         fields = frozenset(name for name, law in variant.random.items() if law.field)
+        setting = Setting(self.files, fields, frozenset((*variant.random, *self.table, *fitted)), typical)
         with collected(variant.faults):
             if variant.outputs is not None:
-                variant.model = MODELS[section](variant.section, variant.outputs, Setting(self.files, fields, typical))
-                checks.append(("", variant.model.conflicts))
+                variant.model = MODELS[section](variant.section, variant.outputs, setting)
                 self._prepare_sampler(variant, fields)
+                if variant.fit and not variant.faults:
+                    variant.model = FitModel(variant.model, variant.section, variant.fit, self._fitted, setting)
+                checks.append(("", variant.model.conflicts))
         variant.faults += conflict_faults(checks, sources, {ref.name for _, ref in variant.uses})
 
     def _prepare_sampler(self, variant: Variant, fields: frozenset[str]) -> None:
@@ -299,7 +328,14 @@ class Study:
                 )
             if self.members > scenario.until.max_members:
                 faults.append(Fault("until.max_members", f"is below `members` ({self.members:,})"))
-        if self.members > 1 and not (self.is_random or self._table):
+        if self._fitted and (self._table or self.is_random):
+            faults.append(
+                Fault(
+                    "fit",
+                    "its members are its starts, so the scenario can't have `random`, a `table` or random forcing",
+                )
+            )
+        if self.members > 1 and not (self.is_random or self._table or self._fitted):
             self.files.note(f"nothing is random, so the {self.members:,} members of a case are all the same")
         faults += [
             Fault(join("files", name), "is attached but the scenario does not use it") for name in self.files.unused

@@ -2,10 +2,11 @@
 
 import re
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Annotated, Any
 
 import numpy as np
-from pydantic import PlainSerializer, PlainValidator, WithJsonSchema
+from pydantic import AfterValidator, Field, PlainSerializer, PlainValidator, WithJsonSchema
 
 from vadose.service.faults import InputError, shown
 from vadose.service.model import Coordinate
@@ -58,6 +59,18 @@ Moment = Annotated[Date | float, PlainValidator(_moment), _AS_TEXT, WithJsonSche
 Duration = Annotated[float, Quantity("d", at_least=1e-9, at_most=1e6, varies=False)]
 
 
+def _rising(values: list[float]) -> list[float]:
+    if any(later <= earlier for earlier, later in pairwise(values)):
+        raise ValueError("must rise")
+    return values
+
+
+Times = Annotated[list[Duration], Field(min_length=1, max_length=20_000), AfterValidator(_rising)]
+Depths = Annotated[
+    list[Annotated[float, Quantity("cm", at_least=0, varies=False)]], Field(max_length=20_000), AfterValidator(_rising)
+]
+
+
 @dataclass(frozen=True)
 class Clock:
     """The run's time: days from its start, which may have a date."""
@@ -74,6 +87,15 @@ class Clock:
         if self.start is None:
             raise InputError("has dates, but the run has none; give `period.start`, or count days from the start", path)
         return np.asarray((moments - self.start) / DAY)
+
+    @property
+    def length(self) -> np.timedelta64:
+        return np.timedelta64(max(round(self.duration * 86400), 1), "s")
+
+    def text(self, days: float) -> str:
+        if self.start is None or abs(days) > 1e6:
+            return f"{days:g} d"
+        return date_text(self.start + np.timedelta64(round(days * 86400), "s"))
 
     @property
     def slack(self) -> float:

@@ -10,7 +10,7 @@ from vadose.service.faults import shown
 NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _NUMBER_WITH_UNIT = re.compile(rf"({NUMBER})\s*(.*)")
 # pint evaluates what it parses, so it gets nothing but names with small powers.
-_FACTOR = re.compile(r"\s*([*./·]?)\s*([A-Za-zμ%]{1,20}|1)(?:(?:\^|\*\*)?(-?\d))?")
+_FACTOR = re.compile(r"\s*([*./·]?)\s*([A-Za-zμ%]{1,20}|1)(?:(?:\^|\*\*)?(-?\d(?:\.5)?))?")
 
 
 @cache

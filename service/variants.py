@@ -12,6 +12,7 @@ from typing import Any
 
 from vadose.service.distributions import AnyDistribution, Distribution
 from vadose.service.faults import Fault, InputError, join
+from vadose.service.fitting.plan import FitPlan, plan_fit
 from vadose.service.limits import Limits
 from vadose.service.model import Model
 from vadose.service.models import MODELS
@@ -33,6 +34,7 @@ class Variant:
     random: dict[str, Distribution] = field(default_factory=dict)
     random_paths: dict[str, str] = field(default_factory=dict)
     correlations: list[Correlation] | None = None
+    fit: FitPlan | None = None
     uses: list[tuple[str, Ref]] = field(default_factory=list)
     faults: list[Fault] = field(default_factory=list)
     model: Model = field(init=False)
@@ -83,9 +85,14 @@ def _validate(scenario: Any, axes: list[Axis], cases: dict[int, int], written: s
     variant.section = validated(model.section_type, getattr(scenario, model.name), model.name)
     variant.outputs = validated(model.outputs_type, scenario.outputs, "outputs")
     variant.correlations = validated(_CORRELATIONS, scenario.correlations, "correlations")
-    variant.uses = [
-        (path, part) for path, part in parts_of(variant.section, model.name) if isinstance(part, Ref) and part.name
-    ]
+    variant.uses = _uses(variant.section, model.name)
+    if scenario.fit is not None and variant.section is not None:
+        section = substitute(getattr(scenario, model.name), values)
+        variant.fit = plan_fit(scenario.fit, model, section, variant.uses, validated)
+        if variant.fit:
+            variant.faults += variant.fit.faults
+            for variation, changed in variant.fit.sections.items():
+                variant.uses += _uses(changed, join(variant.fit.path_of(variation), model.name))
     units = {ref.name: ref.quantity.unit for _, ref in reversed(variant.uses)}
     random = {name: (join("random", name), data) for name, data in scenario.random.items()}
     for i, case in cases.items():
@@ -100,6 +107,10 @@ def _validate(scenario: Any, axes: list[Axis], cases: dict[int, int], written: s
                 fault for fault in variant.faults[before:] if "a unit of a pure number" not in fault.message
             ]
     return variant, refused
+
+
+def _uses(section: Any, path: str) -> list[tuple[str, Ref]]:
+    return [(place, part) for place, part in parts_of(section, path) if isinstance(part, Ref) and part.name]
 
 
 def faults_of(variants: list[Variant]) -> InputError:

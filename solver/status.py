@@ -12,3 +12,4 @@ class Status(IntEnum):
     OVERFILLED = 5  # a set flux pushes water into a column that can neither hold it nor pass it on
     BALANCE_NOT_CLOSED = 6
     ILL_POSED = 7  # the member's own draws leave its equation without a solution
+    NO_SOLVABLE_START = 8  # a fit found no point from which to search

@@ -9,7 +9,10 @@ from vadose.catalogue import EXAMPLES
 from vadose.service.documents import Document, parse, plain, set_at
 from vadose.service.faults import InputError, choices, shown
 from vadose.service.files import Files
+from vadose.service.fitting.linking import read_stores
 from vadose.service.limits import Limits
+from vadose.service.storage import is_remote
+from vadose.service.store import ResultStore
 from vadose.service.study import Study
 
 ScenarioSource = str | os.PathLike[str] | Mapping[str, Any]
@@ -48,11 +51,19 @@ def load_study(
     for path, value in (changes or {}).items():
         value = plain(value, limits, path)
         # A file named on the command line is found from where the user stands, not from the scenario.
-        if path.endswith(".file") and isinstance(value, str) and folder != Path.cwd() and os.path.isfile(value):  # noqa: PTH113
+        if (
+            path.endswith((".file", ".store"))
+            and isinstance(value, str)
+            and folder != Path.cwd()
+            and os.access(value, os.F_OK)
+        ):
             value = str(Path(value).absolute())
         if isinstance(document.data, dict):
             set_at(document.data, path, value)
     try:
+        read_stores(
+            document.data, lambda name: ResultStore(name if is_remote(name) else str(folder / Path(name).expanduser()))
+        )
         return Study(document.data, Files(limits, folder=folder))
     except InputError as error:
         raise document.locate(error) from None

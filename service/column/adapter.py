@@ -1,35 +1,39 @@
-"""From a `column` section to the solver's arrays, and back to named results."""
+"""The column model as the rest of the product sees it: its variables, its cost, and its named results."""
 
+import copy
 import math
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 import numpy as np
 
+from vadose.service.column.assembly import Assembly
 from vadose.service.column.forcing import Forcing
 from vadose.service.column.outputs import SERIES, TOTALS, ColumnOutputs, amounts
 from vadose.service.column.resolution import choose_numerics, refined, rough_node_count
-from vadose.service.column.schema import Atmosphere, Column, Discharge
-from vadose.service.column.series import Profile, as_rows, interpolate
+from vadose.service.column.schema import Atmosphere, Column
 from vadose.service.faults import InputError, under
-from vadose.service.model import NUMERICAL_ERROR, Batch, Coordinate, FieldGrid, Model, Setting, Variable, joined
-from vadose.service.quantities import Ref, Value
+from vadose.service.model import (
+    NUMERICAL_ERROR,
+    Batch,
+    Coordinate,
+    FieldGrid,
+    Model,
+    Observer,
+    Probe,
+    Setting,
+    Variable,
+    joined,
+    picked,
+)
+from vadose.service.quantities import Ref
 from vadose.service.schema import Conflict, Resolve, parts_of
-from vadose.solver.column.problem import MEMBER, Bottom, Evaporation, Layer, Numerics, Problem, Surface
+from vadose.service.times import Clock
+from vadose.solver.column.problem import Numerics
 from vadose.solver.laws import Array
 from vadose.solver.status import Status
 
-_BOTTOMS = {
-    "free_drainage": Bottom.FREE_DRAINAGE,
-    "no_flow": Bottom.FLUX,
-    "flux": Bottom.FLUX,
-    "head": Bottom.HEAD,
-    "water_table": Bottom.HEAD,
-    "seepage_face": Bottom.SEEPAGE_FACE,
-    "water_table_discharge": Bottom.DISCHARGE,
-}
 _CHECKED_FOR_ERROR = (
     "transpiration",
     "evaporation",
@@ -40,8 +44,6 @@ _CHECKED_FOR_ERROR = (
     "final_water_table_depth",
 )
 _WORKING_BYTES = 32 * 2**20
-_ROOT_SAMPLES = 1000
-_NO_WET_SIDE = {"h1": 2e30, "h2": 1e30}
 
 
 class ColumnModel(Model):
@@ -49,21 +51,19 @@ class ColumnModel(Model):
     section_type = Column
     outputs_type = ColumnOutputs
     fills_lanes = True
+    balance_terms = ("evaporation", "transpiration", "evapotranspiration", "drainage", "storage_change")
 
     def __init__(self, section: Column, outputs: ColumnOutputs, setting: Setting) -> None:
         self._column, self._outputs, self._setting = section, outputs, setting
         self._is_atmosphere = isinstance(section.surface, Atmosphere)
         with under("column"):
             self._forcing = Forcing(section, setting.files)
-        self.clock = self._forcing.clock
+        self.draws_its_own = self._forcing.weather.is_drawn
         self.input_series = self._forcing.weather.series()
         self.coordinates = {"depth": Coordinate(np.array(outputs.depths), "cm", "depth below the surface")}
-        self.report_ends = self._report_times()
-        self._ends = self.clock.merged(self.report_ends, *self._forcing.breaks())
-        setting.files.limits.check("max_intervals", len(self._ends), "intervals of time", "column.period")
-        self._reports = np.zeros(len(self._ends), bool)
-        self._reports[np.searchsorted(self._ends, self.report_ends - 2 * self.clock.slack)] = True
+        self._report_at(self._report_times())
         self._slabs = self._slab_count()
+        self._assembly = Assembly(section, setting.fields, (section.slab_thickness or 0) * np.arange(self._slabs))
 
         cover = self._forcing.courses.get("vegetation.cover")
         evaporates = self._forcing.weather.has_demand and not (cover and set(cover.values) == {1})
@@ -78,6 +78,21 @@ class ColumnModel(Model):
         )
         self.variables = self._variables(evaporates)
         self.seconds_per_member = self._cost(evaporates)
+
+    @property
+    def clock(self) -> Clock:
+        return self._forcing.clock
+
+    @property
+    def _record_ends(self) -> Array:
+        records = self._forcing.weather.record_ends
+        return self.clock.regular(1.0) if records is None else records
+
+    def _report_at(self, ends: Array) -> None:
+        self.report_ends, self._ends = ends, self.clock.merged(ends, *self._forcing.breaks())
+        self._setting.files.limits.check("max_intervals", len(self._ends), "intervals of time", "column.period")
+        self._reports = np.zeros(len(self._ends), bool)
+        self._reports[np.searchsorted(self._ends, ends - 2 * self.clock.slack)] = True
 
     def _cost(self, evaporates: bool) -> float:
         numerics, days, typical = self._numerics, self.clock.duration, self._setting.typical
@@ -118,8 +133,7 @@ class ColumnModel(Model):
         self._setting.files.limits.check(
             "max_intervals", clock.duration / (outputs.every or 1), "intervals of time", "outputs.every"
         )
-        records = self._forcing.weather.record_ends
-        ends = clock.regular(outputs.every or 1.0) if outputs.every or records is None else records
+        ends = clock.regular(outputs.every) if outputs.every else self._record_ends
         self.coordinates["time"] = clock.coordinate(np.append(0.0, ends[:-1]), "start of the interval")
         return ends
 
@@ -156,6 +170,8 @@ class ColumnModel(Model):
         for name in _CHECKED_FOR_ERROR if column.error_sample else ():
             long_name = f"{TOTALS[name].long_name}: this run less a finer one"
             variables[name + NUMERICAL_ERROR] = Variable(TOTALS[name].units, long_name, comment="NaN beyond the sample")
+        if len(self._forcing.weather.years):
+            variables["weather_year"] = Variable("1", "year from which the weather was taken", diagnostic=True)
         return variables | {name: SERIES[name] for name in self._outputs.series}
 
     def conflicts(self, value: Resolve) -> Iterator[Conflict]:
@@ -184,6 +200,8 @@ class ColumnModel(Model):
     def solve(self, batch: Batch) -> dict[str, Any]:
         numerics = replace(self._numerics, patience=10 ** min(batch.retries, 3))
         results = self.solve_with(batch, numerics)
+        if len(years := self._forcing.weather.years):
+            results["weather_year"] = years[batch.turns % len(years)]
         if self._column.error_sample:
             sample = np.flatnonzero(batch.members < self._column.error_sample)
             finer = self.solve_with(batch.take(sample), refined(numerics)) if len(sample) else None
@@ -197,7 +215,7 @@ class ColumnModel(Model):
 
     def solve_with(self, batch: Batch, numerics: Numerics) -> dict[str, Any]:
         """Solve in parts small enough for the members' own tables, forcing and reports."""
-        shapes = {id(layer.soil): layer.soil.shape for layer in self._layers(batch)}
+        shapes = {id(layer.soil): layer.soil.shape for layer in self._assembly.layers(batch)}
         tables = sum(any(np.ndim(part) and np.ptp(part) > 0 for part in shape) for shape in shapes.values())
         forcing_rows = len(self._forcing.build(self._ends, batch.take([0, 0]))[0]) - 1
         reported = len(self.report_ends) * (240 + 16 * len(self._outputs.depths))
@@ -214,7 +232,9 @@ class ColumnModel(Model):
         from vadose.solver.column.solve import solve
 
         forcing, rates = self._forcing.build(self._ends, batch)
-        solution = solve(self.problem(batch, forcing), numerics)
+        solution = solve(
+            self._assembly.problem(batch, forcing, self._ends, self._reports, self._outputs.depths), numerics
+        )
         lengths = np.diff(self._ends, prepend=0.0)
         sums = {name: np.cumsum(rate * lengths, axis=1) for name, rate in rates.items()}
         effort = solution.effort
@@ -247,103 +267,48 @@ class ColumnModel(Model):
                 results[name] = reports[name] * (10 if SERIES[name].units == "mm" else 1)
         return results
 
-    def problem(self, batch: Batch, forcing: np.ndarray) -> Problem:
-        column = self._column
-        depths, values = self._initial_profile(batch)
-        return Problem(
-            members=self._constants(batch),
-            depth=batch.value(column.depth),
-            layers=self._layers(batch),
-            times=self._ends,
-            forcing=forcing,
-            surface=Surface[column.surface.type.upper()],
-            bottom=_BOTTOMS[column.bottom.type],
-            initial_depths=depths,
-            initial_values=values,
-            initial_is_theta=column.initial.theta is not None,
-            root_profile=self._root_profile(batch),
-            reports=self._reports,
-            report_depths=np.array(self._outputs.depths, dtype=float),
-            evaporation=Evaporation[column.surface.evaporation.law.upper()]
-            if self._is_atmosphere
-            else Evaporation.DARCY,
-            gravity=float(column.orientation == "vertical"),
+    @property
+    def observable(self) -> dict[str, Variable]:
+        return SERIES | {name: variable for name, variable in TOTALS.items() if not variable.diagnostic}
+
+    def intervals(self, variable: str, times: Array, lengths: Array | None) -> tuple[Array, Array]:
+        if lengths is not None or not variable.endswith("_rate"):
+            return super().intervals(variable, times, lengths)
+        edges = np.concatenate(([-np.inf, 0.0], self._record_ends, [np.inf]))
+        record = np.searchsorted(edges, times + 2 * self.clock.slack)
+        return edges[record - 1], edges[record]
+
+    def probe_conflicts(self, probe: Probe, value: Resolve) -> Iterator[tuple[Any, str]]:
+        yield probe.depths is not None and probe.depths.max() > value(self._column.depth), "lies below the column"
+        yield probe.depths is not None and probe.depths.min() < 0, "has a depth above the surface; depths are positive"
+        yield probe.variable == "root_zone_theta" and not self._column.vegetation, "needs vegetation"
+
+    def observer(self, probes: list[Probe]) -> Observer:
+        """It stops at each record too, so that it takes the very steps of a forward run with a series."""
+        timed = [probe for probe in probes if probe.starts is not None]
+        depths = np.unique(np.concatenate([[], *(probe.depths for probe in timed if probe.depths is not None)]))
+        twin = copy.copy(self)
+        twin._outputs = ColumnOutputs.model_construct(
+            series=[probe.variable for probe in timed], depths=depths.tolist()
         )
+        edges = (edge for probe in timed for edge in (probe.starts, probe.ends))
+        twin._report_at(self.clock.merged(self._record_ends, *edges) if timed else np.zeros(0))
+        times = np.append(0.0, twin.report_ends)
 
-    def _layers(self, batch: Batch) -> list[Layer]:
-        """A layer that holds a field becomes one layer for each slab; those outside it are empty."""
-        column, fields, layers = self._column, self._setting.fields, []
+        def places(moments: Any) -> np.ndarray:
+            return np.asarray(np.searchsorted(times, moments - 2 * self.clock.slack))
 
-        def in_slab(slab: int, value: Value) -> Any:
-            return (
-                batch.value(value)[:, slab] if isinstance(value, Ref) and value.name in fields else batch.value(value)
-            )
+        def observe(batch: Batch) -> Array:
+            solved, columns = twin.solve_with(batch, self._numerics), []
+            for probe in probes:
+                values, index = solved[probe.variable], [places(probe.ends) - 1] * (probe.starts is not None)
+                if probe.variable.endswith("_rate"):
+                    sums = np.pad(np.cumsum(values * np.diff(times), axis=1), ((0, 0), (1, 0)))
+                    first, last = places(probe.starts), places(probe.ends)
+                    values = (sums[:, last] - sums[:, first]) / (times[last] - times[first])
+                    index = [np.arange(len(probe.ends))]
+                index += [] if probe.depths is None else [np.searchsorted(depths, probe.depths)]
+                columns.append(picked({"status": solved["status"], probe.variable: values}, [probe], [index]))
+            return np.hstack(columns)
 
-        bounds = [batch.value(value) for value in (*(layer.top for layer in column.layers), column.depth)]
-        for layer, top, base in zip(column.layers, bounds, bounds[1:], strict=False):
-            in_fields = [path for path, part in parts_of(layer, "") if isinstance(part, Ref) and part.name in fields]
-            if not in_fields:
-                layers.append(Layer(top, layer.soil.build(batch.value), batch.value(layer.scale)))
-                continue
-            shared = layer.soil.build(batch.value) if in_fields == ["scale"] else None
-            for slab, slab_top in enumerate(self.coordinates["slab"].values):
-                value = partial(in_slab, slab)
-                layers.append(
-                    Layer(
-                        np.clip(slab_top, top, base),
-                        shared or layer.soil.build(value),
-                        value(layer.scale),
-                        refined=slab == 0,
-                    )
-                )
-        return layers
-
-    def _initial_profile(self, batch: Batch) -> tuple[Array, Array]:
-        initial = self._column.initial
-        given = initial.head if initial.theta is None else initial.theta
-        if isinstance(given, Profile):
-            return np.array([given.depths]), as_rows(given.values, batch.value)
-        if given is not None:
-            return np.zeros((1, 1)), as_rows([given], batch.value)
-        depths = as_rows([0.0, self._column.depth], batch.value)
-        return depths, depths - np.reshape(self._column.initial_water_table(batch.value), (-1, 1))
-
-    def _root_profile(self, batch: Batch) -> Array:
-        density = self._column.vegetation and self._column.vegetation.root_density
-        if not density:
-            return np.array([[0.0, 1.0]])
-        middles = (np.arange(_ROOT_SAMPLES) + 0.5) / _ROOT_SAMPLES
-        above = np.cumsum(
-            interpolate(middles, np.array(density.fractions), as_rows(density.values, batch.value)) + 1e-300, axis=1
-        )
-        return np.pad(above / above[:, -1:], ((0, 0), (1, 0)))
-
-    def _constants(self, batch: Batch) -> np.ndarray:
-        column, value = self._column, batch.value
-        surface, bottom, vegetation = column.surface, column.bottom, column.vegetation
-        constants: dict[str, Any] = _NO_WET_SIDE | {"h4": -1.0, "demand_high": 1.0, "compensation": 1.0}
-        if isinstance(surface, Atmosphere):
-            constants |= {"max_ponding": value(surface.max_ponding), "min_head": value(surface.min_head)}
-            constants["evaporation_beta"] = value(getattr(surface.evaporation, "beta", 0.0))
-            constants["wetting_rain"] = value(getattr(surface.evaporation, "wetting_rain", 0.0)) / 10
-        if isinstance(bottom, Discharge):
-            constants |= {
-                "discharge": value(bottom.q_ref) / np.square(value(bottom.scale)),
-                "decay": value(bottom.decay),
-            }
-        if vegetation is not None:
-            stress = vegetation.stress
-            heads = {
-                "h1": stress.h1,
-                "h2": stress.h2,
-                "h3_high": stress.h3_high or stress.h3,
-                "h3_low": stress.h3_low or stress.h3,
-                "h4": stress.h4,
-            }
-            constants |= {name: value(head) for name, head in heads.items() if head is not None}
-            constants |= {"demand_high": value(stress.demand_high) / 10, "demand_low": value(stress.demand_low) / 10}
-            constants["compensation"] = value(vegetation.compensation)
-        members = np.zeros(len(batch), MEMBER)
-        for name, values in constants.items():
-            members[name] = values
-        return members
+        return observe

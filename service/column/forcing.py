@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
+from vadose.service.column.meteorology import Meteorology
 from vadose.service.column.schema import Atmosphere, Column, SetFlux, SetHead, WaterTable
 from vadose.service.column.series import Course
-from vadose.service.column.weather import Meteorology
 from vadose.service.faults import Fault, InputError, collected, join
 from vadose.service.files import Files
 from vadose.service.model import Batch

@@ -1,6 +1,5 @@
 """What the column model reports."""
 
-from itertools import pairwise
 from typing import Annotated, Any, Self
 
 import numpy as np
@@ -8,9 +7,8 @@ from pydantic import AfterValidator, Field, model_validator
 
 from vadose.service.faults import choices, shown
 from vadose.service.model import Variable
-from vadose.service.quantities import Quantity
 from vadose.service.schema import Section
-from vadose.service.times import Duration, Moment
+from vadose.service.times import Depths, Duration, Moment
 from vadose.solver.laws import Array
 
 # Amounts of water in mm. Each is a total, and on request a series of rates.
@@ -61,7 +59,7 @@ class ColumnOutputs(Section):
     """Totals are always stored. Series have one value for each weather record, or each day, unless asked otherwise."""
 
     series: list[Annotated[str, AfterValidator(_known_series), Field(json_schema_extra={"enum": list(SERIES)})]] = []
-    depths: Annotated[list[Annotated[float, Quantity("cm", at_least=0, varies=False)]], Field(max_length=20_000)] = []
+    depths: Depths = []
     """For `theta` and `head`."""
     every: Duration | None = None
     """The length of the intervals, each labelled by its start."""
@@ -78,8 +76,6 @@ class ColumnOutputs(Section):
             self.refuse(("depths",), "`series` has neither theta nor head")
         elif not self.depths:
             raise ValueError("theta and head need `depths`")
-        if any(lower <= upper for upper, lower in pairwise(self.depths)):
-            raise ValueError("the depths must rise")
         return self
 
 

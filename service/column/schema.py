@@ -203,10 +203,12 @@ class Initial(Section):
     """In equilibrium with a water table, which may lie below the column."""
     reference_water_table_depth: Depth | None = None
     """In equilibrium at the level where the member's own discharge is that of the scale-1 curve at this depth."""
+    drainage_rate: Annotated[Value, Quantity("mm/d", above=0)] | None = None
+    """Drained to one head throughout: that at which the lowest layer passes this much under gravity."""
 
     @model_validator(mode="after")
     def _has_one_state(self) -> Self:
-        self.require_one_of("head", "theta", "water_table_depth", "reference_water_table_depth")
+        self.require_one_of("head", "theta", "water_table_depth", "reference_water_table_depth", "drainage_rate")
         return self
 
 
@@ -273,7 +275,7 @@ class Column(Section):
 
     def _boundary_conflicts(self) -> Iterator[Conflict]:
         initial, weather = self.initial, self.weather
-        is_level = initial.head is None and initial.theta is None
+        is_level = initial.water_table_depth is not None or initial.reference_water_table_depth is not None
         yield (
             "initial.reference_water_table_depth",
             initial.reference_water_table_depth is not None and not isinstance(self.bottom, Discharge),

@@ -29,6 +29,15 @@ class Timed:
     def fault(self, message: str, index: Any = None) -> InputError:
         return self.table.fault(message, None if index is None else self.rows[index])
 
+    def more(self, name: str, unit: str) -> Array | None:
+        """Another column, if the table has it."""
+        if (column := self.table.find(name)) is None:
+            return None
+        values = self.table.quantity(name, column, unit)[self.rows]
+        for index in np.flatnonzero(np.isnan(values))[:1]:
+            raise self.fault(f"the {name} is missing; fill it in or remove the row", index)
+        return values
+
 
 def read_timed(
     source: TableFile, files: Files, clock: Clock, unit: str, also_called: str = "value", more: Collection[str] = ()

@@ -1,7 +1,6 @@
 """The `stream_tubes` section of a scenario."""
 
 import dataclasses
-from itertools import pairwise
 from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
@@ -10,6 +9,7 @@ from vadose.service.quantities import Quantity, Value
 from vadose.service.reading.table import Text
 from vadose.service.schema import Integer, Section
 from vadose.service.soils import soil_type
+from vadose.service.times import Depths
 from vadose.solver.laws import LAWS
 
 # A map may supply any number of the soil, so the model, not the schema, says what is missing.
@@ -57,15 +57,13 @@ class StreamTubes(Section):
 
 
 class TubeOutputs(Section):
-    heights: Annotated[list[Annotated[float, Quantity("cm", above=0, varies=False)]], Field(max_length=2000)] = []
+    heights: Depths = []
     """Above the water table. The ratio of horizontal to vertical flux is reported at each."""
     head: bool = False
     """Also store every tube's head at these heights."""
 
     @model_validator(mode="after")
-    def _is_ordered(self) -> Self:
+    def _has_heights(self) -> Self:
         if self.head and not self.heights:
             raise ValueError("head needs `heights`")
-        if any(upper <= lower for lower, upper in pairwise(self.heights)):
-            raise ValueError("the heights must rise")
         return self

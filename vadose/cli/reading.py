@@ -4,7 +4,8 @@ import json
 from argparse import Namespace
 from typing import Any
 
-from vadose.cli.tables import print_answer, print_summary, print_table
+from vadose.cli.summary import print_summary
+from vadose.cli.tables import print_answer, print_table
 from vadose.queries import results_of
 from vadose.service import statistics
 from vadose.service.analysis import distributions

@@ -11,7 +11,7 @@ from typing import Any
 
 from vadose import running
 from vadose.catalogue import EXAMPLES
-from vadose.cli.tables import print_summary
+from vadose.cli.summary import print_summary
 from vadose.loading import load_study
 from vadose.service.documents import parse
 from vadose.service.estimates import estimate

@@ -1,0 +1,1 @@
+"""Inverse problems: a `fit` block wraps any model."""

@@ -1,0 +1,1 @@
+"""Import of HYDRUS-1D projects."""

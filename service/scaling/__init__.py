@@ -1,0 +1,1 @@
+"""From measurements to scale factors, and to a scenario that draws them."""
