@@ -6,7 +6,7 @@ from fastapi import FastAPI
 from fastapi.openapi.utils import get_openapi
 from pydantic.json_schema import models_json_schema
 
-from vadose.api import job_routes, problems, result_routes, service_routes, store_route
+from vadose.api import job_routes, pages, problems, result_routes, service_routes, store_route
 from vadose.api.context import Context
 from vadose.api.guard import Guard
 from vadose.service.catalogue import Catalogue
@@ -21,10 +21,15 @@ _SUMMARY = (
 
 def create_app(jobs: Jobs, examples: Catalogue, token: str | None) -> FastAPI:
     app = FastAPI(
-        title="vadose", version=VERSION, redoc_url=None, redirect_slashes=False, responses=problems.documented(401, 403)
+        title="vadose",
+        version=VERSION,
+        docs_url=None,
+        redoc_url=None,
+        redirect_slashes=False,
+        responses=problems.documented(401, 403),
     )
     app.state.context = Context(jobs, examples)
-    for module in (job_routes, result_routes, store_route, service_routes):
+    for module in (job_routes, result_routes, store_route, service_routes, pages):
         app.include_router(module.router)
     problems.install(app)
     app.add_middleware(Guard, token=token, limits=jobs.limits)

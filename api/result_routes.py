@@ -1,9 +1,9 @@
 """Statistics and analyses of a job's results. They work while it runs, on the members solved so far."""
 
 from collections.abc import Callable
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
-from fastapi import APIRouter, Query
+from fastapi import APIRouter, Query, Response
 from fastapi.responses import JSONResponse
 from pydantic import BaseModel, ConfigDict, Field
 
@@ -16,6 +16,7 @@ from vadose.service.analysis.regression import regression as regress
 from vadose.service.analysis.sensitivity import sensitivity as sobol_indices
 from vadose.service.overview import describe
 from vadose.service.selection import Answer, names_in, numbers_in, selections_in
+from vadose.service.store import ResultStore
 from vadose.workers.jobs import Job
 
 router = APIRouter(prefix="/v1/jobs/{id}", tags=["results"], responses=documented(404, 410, 422, 503))
@@ -68,6 +69,12 @@ class RegressionQuery(About):
 class ComparisonQuery(About):
     axis: str = Field(None, description="The sweep axis, if there are several.")  # type: ignore[assignment]
     margin: Finite = Field(0, ge=0, description="The least difference that matters.")
+
+
+class PlotQuery(Pooled):
+    variable: str = Field(None, description="By default, the first that suits the kind.")  # type: ignore[assignment]
+    kind: Literal["histogram", "cases", "fan", "section", "map", "sensitivity", "fit"] = Field(None)  # type: ignore[arg-type]
+    member: int = Field(None, ge=0, description="The one that a map or a fit shows.")  # type: ignore[assignment]
 
 
 class Reply(BaseModel):
@@ -148,6 +155,7 @@ class Description(BaseModel):
     members: Members
     failures: dict[str, int]
     warnings: list[str]
+    sampling: str
     axes: list[str]
     coords: dict[str, dict[str, Any]]
     variables: dict[str, dict[str, Any]]
@@ -208,3 +216,19 @@ async def comparison(job: NamedJob, context: Shared, query: Annotated[Comparison
 async def sensitivity(job: NamedJob, context: Shared, query: Annotated[About, Query()]) -> JSONResponse:
     """Sobol indices with 95 % intervals, for a job with `sampling: sensitivity`."""
     return await answered(context, job, sobol_indices, query)
+
+
+@router.get("/plot", response_class=Response, responses={200: {"content": {"image/png": {}}}})
+async def plot(job: NamedJob, context: Shared, query: Annotated[PlotQuery, Query()]) -> Response:
+    """A picture, as `vadose plot` makes it."""
+
+    def picture(store: ResultStore) -> Response:
+        from vadose.service.plots.canvas import image_of
+        from vadose.service.plots.ensembles import draw
+
+        figure = draw(
+            store, query.variable, query.kind, member=query.member, limits=context.jobs.limits, **query.options
+        )
+        return Response(image_of(figure, "png"), media_type="image/png")
+
+    return await context.query(job, picture)

@@ -228,3 +228,43 @@ def set_at(data: Any, path: str, value: Any) -> None:
             del data[key]
         else:
             data[key] = value
+
+
+def as_yaml(data: Mapping[str, Any]) -> str:
+    """For people to read: lists and mappings of plain values stay on their line."""
+
+    class Dumper(yaml.SafeDumper):
+        def ignore_aliases(self, data: Any) -> bool:
+            return True
+
+        def increase_indent(self, flow: bool = False, indentless: bool = False) -> None:
+            super().increase_indent(flow, False)
+
+    def number(dumper: Dumper, value: float) -> yaml.Node:
+        value = float(f"{value:.12g}")
+        return (
+            dumper.represent_int(int(value))
+            if value.is_integer() and abs(value) < 1e15
+            else dumper.represent_float(value)
+        )
+
+    def text(dumper: Dumper, value: str) -> yaml.Node:
+        is_number = bool(_FLOAT.fullmatch(value))  # such as 1e3, which PyYAML would leave bare
+        return dumper.represent_scalar(
+            "tag:yaml.org,2002:str", value, "|" if "\n" in value else "'" if is_number else None
+        )
+
+    Dumper.add_representer(float, number)
+    Dumper.add_representer(str, text)
+    parts = [
+        yaml.dump(
+            {key: value},
+            Dumper=Dumper,
+            sort_keys=False,
+            allow_unicode=True,
+            width=116,
+            default_flow_style=None if isinstance(value, dict | list) else False,
+        )
+        for key, value in plain(data, Limits()).items()
+    ]
+    return "".join(("\n" if part.count("\n") > 1 else "") + part for part in parts)

@@ -2,6 +2,7 @@
 
 import base64
 import binascii
+import re
 from collections.abc import Callable, Hashable
 from pathlib import Path, PureWindowsPath
 from typing import Any, TypeVar
@@ -43,6 +44,16 @@ class Files:
         if name not in self.used:
             self.used[name] = self._find(name)
         return self.used[name]
+
+    def as_attachments(self) -> dict[str, Any]:
+        """The `files` key that makes a scenario stand alone."""
+        attached = {
+            name: content.decode()
+            if re.fullmatch(rb"[ -~\t\r\n]*", content)
+            else {"base64": base64.b64encode(content).decode()}
+            for name, content in self.used.items()
+        }
+        return {"files": attached} if attached else {}
 
     def note(self, text: str) -> None:
         if text not in self.notes:

@@ -64,6 +64,7 @@ def describe(results: Results) -> dict[str, Any]:
         "members": Counts.of(status).as_dict(),
         "failures": failures(status),
         "warnings": warnings_of(results),
+        "sampling": results.attributes.get("sampling", "random"),
         "axes": list(results.axes),
         "coords": coords,
         "variables": variables,

@@ -17,6 +17,7 @@ from vadose.service.results import Results
 from vadose.service.selection import Answer, Selection
 from vadose.solver.laws import Array
 
+QUANTILES = (0.05, 0.5, 0.95)  # those that tables and exports show
 _QUANTILE_VALUES = 2**24
 _MOST_SORTED = 2**28
 

@@ -93,10 +93,15 @@ class ResultStore(Results):
         return self._study(self.attributes["scenario_members"], NO_LIMITS)
 
     def _study(self, members: int, limits: Limits) -> Study:
-        sources = {name: array for name, array in self.group["inputs/sources"].arrays()}  # type: ignore[union-attr]  # noqa: C416
-        document = json.loads(sources.pop("scenario")[:].tobytes())  # type: ignore[union-attr]
-        attached = {str(array.attrs["name"]): array[:].tobytes() for array in sources.values()}  # type: ignore[union-attr]
-        return Study(document | ({"members": members} if members else {}), Files(limits, attached))
+        document = json.loads(self.group["inputs/sources/scenario"][:].tobytes())  # type: ignore[union-attr, index]
+        return Study(document | ({"members": members} if members else {}), self.files(limits))
+
+    def files(self, limits: Limits = NO_LIMITS) -> Files:
+        """Those that the scenario named."""
+        sources = self.group["inputs/sources"].arrays()  # type: ignore[union-attr]
+        return Files(
+            limits, {str(array.attrs["name"]): array[:].tobytes() for key, array in sources if key != "scenario"}
+        )  # type: ignore[union-attr]
 
     def holds(self, study: Study) -> bool:
         own = self.attributes["scenario_fingerprint"], self.attributes["scenario_members"]

@@ -264,8 +264,9 @@ class Study:
         bounds = {name: Bounded(*each.support, join("fit", "parameters", name)) for name, each in fitted.items()}
         faults, out_of_range = range_faults(variant.uses, sources | bounds)
         # The search steps around points at which the fitted names conflict, so only its start must be possible.
+        start = np.zeros((1,) * (len(self.axes) + 1))
         sources |= {
-            name: Bounded(each.start, each.start, f"fit.parameters.{name}.start") for name, each in fitted.items()
+            name: Listed(start + each.start, lambda _: ("fit", " at the start")) for name, each in fitted.items()
         }
         for path, ref in variant.uses if variant.fit else ():
             if ref.name in self._fitted and ref.name not in fitted:

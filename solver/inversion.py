@@ -7,6 +7,7 @@ over wide steps, all solved in one batch, and a second set of steps shows how fa
 from collections.abc import Callable
 from dataclasses import dataclass
 from enum import IntEnum
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,8 +16,10 @@ from vadose.solver.laws import Array
 # Weighted residuals, with a row for each row of points. A point that can't be solved has NaN.
 Residuals = Callable[[Array], Array]
 
-_WIDENINGS = (3.0, 1.0)  # of the steps: first to see the lie of the land, then to settle
+_WIDE = 3.0  # times the steps, to see the lie of the land before settling
+_FREE_POINTS = 8  # so many cost no more than one, in the kernel's lanes
 _MOST_TRIALS = 150
+_SECOND_LOOKS = 3
 
 
 class Stop(IntEnum):
@@ -36,6 +39,12 @@ class Space:
     vague: Array  # a parameter whose interval is wider than this is not determined
 
 
+class _Found(NamedTuple):
+    point: Array
+    misses: Array
+    stop: Stop
+
+
 @dataclass(frozen=True)
 class Optimum:
     point: Array
@@ -48,46 +57,98 @@ class Optimum:
     derivative_error: Array  # each parameter's derivatives over two step sizes: their difference over their size
 
 
-def jacobian(residuals: Residuals, point: Array, space: Space, widening: float = 1.0) -> Array:
-    """One-sided where a bound, or a point that can't be solved, is in the way."""
+def jacobian(residuals: Residuals, point: Array, space: Space, widening: float = 1.0) -> tuple[Array, Array]:
+    """The residuals and their slopes: one-sided where a bound, or a point that can't be solved, is in the way."""
     count, moves = len(point), np.diag(widening * space.steps)
     points = np.clip(np.vstack((point, point + moves, point - moves)), space.low, space.high)
     values = residuals(points)
     failed = ~np.isfinite(values).all(axis=1)
     values[failed], points[failed] = values[0], point
     spans = np.diag(points[1 : 1 + count] - points[1 + count :])
-    return np.asarray((values[1 : 1 + count] - values[1 + count :]).T / np.where(spans > 0, spans, np.inf))
+    return values[0], (values[1 : 1 + count] - values[1 + count :]).T / np.where(spans > 0, spans, np.inf)
+
+
+def _descend(residuals: Residuals, point: Array, space: Space, widening: float, tolerance: float) -> _Found:
+    from scipy.optimize import least_squares
+
+    # SciPy's first trust region is as wide as the start is far from 0, so the start is put at a distance of 1.
+    unit, span = 25 * space.steps, space.high - space.low
+    origin = np.clip(point, space.low + 1e-6 * span, space.high - 1e-6 * span) - unit / np.sqrt(len(point))
+    known: dict[bytes, Array] = {}
+
+    def values(x: Array) -> Array:
+        if 2 * len(x) >= _FREE_POINTS:
+            return np.asarray(residuals((origin + unit * x)[None])[0])
+        found, known[x.tobytes()] = jacobian(residuals, origin + unit * x, space, widening)
+        return found
+
+    def slopes(x: Array) -> Array:
+        found = (
+            known.pop(x.tobytes())
+            if x.tobytes() in known
+            else jacobian(residuals, origin + unit * x, space, widening)[1]
+        )
+        return found * unit
+
+    start, bounds = (
+        np.full(len(point), 1 / np.sqrt(len(point))),
+        ((space.low - origin) / unit, (space.high - origin) / unit),
+    )
+    try:
+        with np.errstate(all="ignore"):
+            end = least_squares(
+                values, start, slopes, bounds, ftol=tolerance, xtol=1e-3, gtol=1e-12, max_nfev=_MOST_TRIALS
+            )
+    except ValueError:  # the point lies on a bound, and just inside it the model can't be solved
+        return _Found(point, residuals(point[None])[0], Stop.NO_SLOPE)
+    stop = Stop.OBJECTIVE_SETTLED if end.status == 4 else Stop(max(end.status, 0))
+    return _Found(np.clip(origin + unit * end.x, space.low, space.high), end.fun, stop)
 
 
 def search(
-    residuals: Residuals, start: Array, space: Space, errors_are_known: bool, least_error: float
+    residuals: Residuals, start: Array, scattered: Array, space: Space, errors_are_known: bool, least_error: float
 ) -> Optimum | None:
-    """None if neither the start nor any point on its way to the middle of the space can be solved."""
-    from scipy.optimize import least_squares
+    """Descend from the start, and unless that fits all but exactly, from the best few of some scattered points.
 
-    span = space.high - space.low
-    start = np.clip(start, space.low + 1e-6 * span, space.high - 1e-6 * span)
-    on_the_way = start + np.array([0, 0.02, 0.05, 0.1, 0.2, 0.4, 0.7, 1])[:, None] * (space.low + span / 2 - start)
-    if not len(usable := np.flatnonzero(np.isfinite(residuals(on_the_way)).all(axis=1))):
+    Soil models have false minima, often on a bound. `scattered` holds shares of the space, a row for each point.
+    The result is None if none of the points can be solved.
+    """
+    ends: list[_Found] = []
+
+    def is_poor() -> bool:
+        enough = 1.2 if errors_are_known else 3 * least_error
+        return not any(np.sqrt(np.mean(end.misses**2)) < enough for end in ends)
+
+    if np.isfinite(residuals(start[None])).all():
+        ends.append(_descend(residuals, start, space, _WIDE, 1e-2))
+    if is_poor():
+        points = space.low + scattered * (space.high - space.low)
+        squares = np.square(residuals(points)).sum(axis=1)
+        for place in np.argsort(squares)[:_SECOND_LOOKS]:
+            if np.isfinite(squares[place]) and is_poor():
+                ends.append(_descend(residuals, points[place], space, _WIDE, 1e-2))
+    if not ends:
         return None
-    point, unit = on_the_way[usable[0]], 25 * space.steps
-    for widening in _WIDENINGS:
-        # SciPy's first trust region is as wide as the start is far from 0, so the start is put at a distance of 1.
-        origin = point - unit / np.sqrt(len(point))
-        with np.errstate(all="ignore"):
-            found = least_squares(
-                lambda x, origin=origin: residuals((origin + unit * x)[None])[0],
-                (point - origin) / unit,
-                lambda x, origin=origin, wide=widening: jacobian(residuals, origin + unit * x, space, wide) * unit,
-                bounds=((space.low - origin) / unit, (space.high - origin) / unit),
-                ftol=1e-4,
-                xtol=1e-4,
-                gtol=1e-12,
-                max_nfev=_MOST_TRIALS,
-            )
-        point = np.clip(origin + unit * found.x, space.low, space.high)
-    stop = Stop.OBJECTIVE_SETTLED if found.status == 4 else Stop(max(found.status, 0))
-    return _judged(residuals, point, found.fun, stop, space, errors_are_known, least_error)
+    best = min(ends, key=lambda end: end.misses @ end.misses)
+    for widening in (1.0, 0.2):
+        best = _descend(residuals, best.point, space, widening, 1e-3)
+    return _judged(residuals, *best, space, errors_are_known, least_error)
+
+
+def _careful_slopes(residuals: Residuals, point: Array, space: Space) -> tuple[Array, Array]:
+    """For a step of each parameter, from differences over one step and over two.
+
+    They are taken along the principal directions. The slope along a narrow valley is then measured, and is not the
+    small difference of two large and slightly wrong ones.
+    """
+    directions = np.linalg.svd(jacobian(residuals, point, space)[1] * space.steps, full_matrices=False)[2]
+    centre, ones = np.clip(point, space.low + 2 * space.steps, space.high - 2 * space.steps), np.ones(len(point))
+    turned = Space(-2 * ones, 2 * ones, ones, ones)
+    narrow, wide = (
+        jacobian(lambda moves: residuals(centre + moves @ directions * space.steps), 0 * ones, turned, widening)[1]
+        for widening in (1.0, 2.0)
+    )
+    return np.nan_to_num(narrow @ directions), np.nan_to_num(wide @ directions)
 
 
 @np.errstate(all="ignore")
@@ -102,7 +163,7 @@ def _judged(
 ) -> Optimum:
     from scipy.special import stdtrit
 
-    narrow, wide = (jacobian(residuals, point, space, widening) * space.steps for widening in (1.0, 2.0))
+    narrow, wide = _careful_slopes(residuals, point, space)
     slopes, freedom = (narrow + wide) / 2, len(misses) - len(point)
     _, singular, directions = np.linalg.svd(slopes, full_matrices=False)
     inverse = (directions.T / np.maximum(singular, 1e-9 * singular[0] + 1e-100) ** 2) @ directions

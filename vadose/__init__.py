@@ -8,29 +8,42 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from vadose.client import Client
+    from vadose.preparing import diffusivity, forward, import_hydrus, scale
     from vadose.queries import comparison, exceedance, goodness_of_fit, histogram, moments, regression, sensitivity
     from vadose.running import check, extend, retry, run
+    from vadose.saving import export, plot
     from vadose.service.faults import InputError, RunError
 
 _HOMES = {
     "running": "run check extend retry",
     "queries": "moments histogram exceedance regression goodness_of_fit comparison sensitivity",
+    "client": "Client",
+    "preparing": "scale diffusivity import_hydrus forward",
+    "saving": "plot export",
     "service.faults": "InputError RunError",
 }
 
 __all__ = [
+    "Client",
     "InputError",
     "RunError",
     "check",
     "comparison",
+    "diffusivity",
     "exceedance",
+    "export",
     "extend",
+    "forward",
     "goodness_of_fit",
     "histogram",
+    "import_hydrus",
     "moments",
+    "plot",
     "regression",
     "retry",
     "run",
+    "scale",
     "sensitivity",
 ]
 

@@ -1,6 +1,7 @@
 """Statistics in Python. Each takes a store's path or address, or a Dataset from `vadose.run`."""
 
 import os
+import warnings
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, TypeAlias, Union
 
@@ -10,6 +11,7 @@ from vadose.service import statistics
 from vadose.service.analysis import distributions
 from vadose.service.analysis.regression import regression as regress
 from vadose.service.analysis.sensitivity import sensitivity as sobol_indices
+from vadose.service.overview import failures, warnings_of
 from vadose.service.results import DatasetResults, Results
 from vadose.service.store import ResultStore
 
@@ -26,6 +28,14 @@ def results_of(source: Source) -> Results:
         if isinstance(source, str | os.PathLike)
         else DatasetResults(source)
     )
+
+
+def warn_of_trouble(results: Results) -> None:
+    if failed := failures(results.status()):
+        causes = ", ".join(f"{count:,} {name}" for name, count in failed.items())
+        warnings.warn(f"some members failed ({causes}); their results are NaN, and `status` says why", stacklevel=4)
+    for warning in warnings_of(results):
+        warnings.warn(warning, stacklevel=4)
 
 
 def listed(names: Names) -> list[str]:

@@ -8,7 +8,6 @@ import queue
 import tempfile
 import threading
 import uuid
-import warnings
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import asdict
 from pathlib import Path
@@ -17,12 +16,12 @@ from typing import TYPE_CHECKING, Any
 from filelock import FileLock, Timeout
 
 from vadose.loading import ScenarioSource, load_study
+from vadose.queries import warn_of_trouble
 from vadose.service import storage
 from vadose.service.estimates import estimate
 from vadose.service.faults import InputError, RunError
 from vadose.service.ledger import ACTIVE
 from vadose.service.limits import Limits
-from vadose.service.overview import failures, warnings_of
 from vadose.service.plan import next_round
 from vadose.service.results import Counts
 from vadose.service.store import LOCK_FILE, ResultStore
@@ -148,8 +147,7 @@ def finish(
         with _sole_use(location):
             store = prepare()
         with _sole_use(location), ProgressBar(visible) as bar:
-            for note in notes or ():
-                bar.say_once(f"Read {note}" if ": " in note else f"Note: {note}")
+            bar.say_notes(notes or [])
             planned = next_round(store, reduced=False)
             if planned.counts.pending < planned.counts.total:
                 bar.say_once(
@@ -219,9 +217,5 @@ def _wait(dispatcher: Dispatcher, store: ResultStore, bar: ProgressBar) -> None:
 def _dataset(store: ResultStore, **options: Any) -> "xarray.Dataset":
     import xarray
 
-    if failed := failures(store.status()):
-        causes = ", ".join(f"{count:,} {name}" for name, count in failed.items())
-        warnings.warn(f"some members failed ({causes}); their results are NaN, and `status` says why", stacklevel=3)
-    for warning in warnings_of(store):
-        warnings.warn(warning, stacklevel=3)
+    warn_of_trouble(store)
     return xarray.open_zarr(store.location, **options)

@@ -19,6 +19,11 @@ def say(text: object) -> None:
     print(printable(text), file=sys.stderr, flush=True)
 
 
+def note_text(note: str) -> str:
+    """A note about a file starts with its name and a colon."""
+    return f"Read {note}" if ": " in note else f"Note: {note}"
+
+
 def duration_text(seconds: float) -> str:
     for unit, length in (("days", 86400), ("h", 3600), ("min", 60)):
         if seconds >= 2 * length:
@@ -63,6 +68,10 @@ class ProgressBar:
         if self._visible and text not in self._said:
             self._said.add(text)
             say(text)
+
+    def say_notes(self, notes: list[str]) -> None:
+        for note in notes:
+            self.say_once(note_text(note))
 
     def update(self, members: dict[str, int], rate: float | None, waiting: str | None) -> None:
         total, done = members["total"], members["total"] - members["pending"]

@@ -59,7 +59,7 @@ class FitModel(Model):
             model.input_series,
             ("objective", *plan.parameters, *(["verified"] if plan.fit.verify else [])),
         )
-        self.seconds_per_member = 50 * (len(low) + 8) * model.seconds_per_member + 0.3
+        self.seconds_per_member = 80 * (len(low) + 8) * model.seconds_per_member + 0.3
 
     def _check_purpose(self) -> None:
         fit, count = self._plan.fit, sum(len(probe.ends) for probe in self._probes)
@@ -183,7 +183,8 @@ class FitModel(Model):
             return found
 
         start, errors_are_known = self._start(member), all(observed.errors is not None for observed in self._observed)
-        optimum = search(residuals, start, self._space, errors_are_known, _LEAST_RELATIVE_ERROR)
+        scattered = member.uniforms("second look", member.members, 16 * len(start) ** 2).reshape(-1, len(start))[:128]
+        optimum = search(residuals, start, scattered, self._space, errors_are_known, _LEAST_RELATIVE_ERROR)
         results: dict[str, Any] = {
             name: np.full([len(self.coordinates[dim].values) for dim in variable.dims], np.nan)
             for name, variable in self.variables.items()

@@ -95,11 +95,9 @@ def run_members(
     tables: np.ndarray,
     all_settings: np.ndarray,
 ) -> None:
-    """Solve the members in `queue`, whose grids all have `len(nodes)` nodes."""
+    """Solve the members in `queue`, at least one for each lane, whose grids all have `len(nodes)` nodes."""
     settings, taken, running = all_settings[0], 0, 0
     for index in range(LANES):
-        # A lane that is left without a member still computes, so it needs a valid table to read.
-        load_member(lanes[index], index, queue[0], nodes, inputs, tables, settings)
         lanes[index].status = _EMPTY
     while True:
         for index in range(LANES):

@@ -80,6 +80,8 @@ def solve(problem: Problem, numerics: Numerics) -> Solution:
         for nodes in np.unique(effort["nodes"][unsolved]):
             queue = unsolved[effort["nodes"][unsolved] == nodes]
             settings = _settings(problem, numerics, attempt, nodes, root_nodes[grid_of_member[queue]].max())
+            # A lane without a member would compute on nonsense, and slow the others down; it repeats one instead.
+            queue = np.resize(queue, max(len(queue), LANES))
             run_members(queue, aligned_nodes(nodes), np.zeros(LANES, LANE), inputs, outputs, tables, settings)
         leaks = ~(np.abs(_balance_error(outputs)) < BALANCE_TOLERANCE)
         effort["status"][leaks & (effort["status"] == Status.SOLVED)] = Status.BALANCE_NOT_CLOSED

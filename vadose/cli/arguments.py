@@ -2,6 +2,7 @@
 
 import argparse
 import os
+from collections.abc import Callable
 from typing import Any
 
 _SCENARIO_HELP = "a YAML or JSON file, or an example's name"
@@ -102,6 +103,81 @@ def _analyses(parser: argparse.ArgumentParser) -> None:
     kind("sensitivity", "Sobol indices, from a run with `sampling: sensitivity`")
 
 
+def _out(parser: argparse.ArgumentParser, metavar: str, help: str, **options: Any) -> None:
+    parser.add_argument("--out", metavar=metavar, help=help, **options)
+    parser.add_argument("--overwrite", action="store_true", help="replace what is already there")
+
+
+def _measurements(parser: argparse.ArgumentParser, folder: str) -> None:
+    _out(parser, "DIR", f"the folder for what is written (default {folder})", default=folder)
+    group = parser.add_argument_group("what the files leave open")
+    group.add_argument("--column", action="append", default=[], metavar="NAME=LABEL", help="such as suction=h_cm")
+    group.add_argument("--unit", action="append", default=[], metavar="NAME=UNIT", help="such as theta=%%")
+    group.add_argument("--sheet", metavar="NAME", help="of a workbook")
+    group.add_argument("--decimal", choices=(".", ","), metavar="MARK", help="a point or a comma")
+    group.add_argument("--missing", action="append", type=float, metavar="X", help="a code for a missing value")
+
+
+def _add_writing(command: Callable[..., argparse.ArgumentParser]) -> None:
+    plot = command("plot", "reading:plot", "draw a store's results")
+    plot.add_argument("store", metavar="STORE")
+    plot.add_argument("--variable", metavar="NAME", help="default: the first that suits the kind")
+    plot.add_argument(
+        "--kind", help="histogram, cases, fan, section, map, sensitivity or fit (default: what suits the variable)"
+    )
+    _selection(plot)
+    plot.add_argument("--member", type=int, metavar="N", help="the one that a map or a fit shows")
+    plot.add_argument("--out", metavar="FILE", help=".png, .svg or .pdf (default: the store's name + .png)")
+
+    export = command("export", "reading:export", "write members or statistics as CSV or netCDF")
+    export.add_argument("store", metavar="STORE")
+    _out(export, "FILE", "ending in .csv or .nc", required=True)
+    export.add_argument(
+        "--variable",
+        action="append",
+        default=[],
+        metavar="A,B",
+        help="default: those with one value a member; for members as netCDF, all",
+    )
+    export.add_argument("--statistics", action="store_true", help="moments and quantiles in place of the members")
+    _selection(export)
+
+
+def _add_preparing(command: Callable[..., argparse.ArgumentParser]) -> None:
+    scale = command(
+        "scale", "preparing:scale", "find scale factors in measurements, and write a scenario that draws them"
+    )
+    scale.add_argument(
+        "tables",
+        nargs="+",
+        metavar="TABLE",
+        help=(
+            "files, or a folder of them. Their columns tell what they hold: sample with suction, theta and "
+            "conductivity; water_table_depth and discharge; time and infiltration, or S and A; or silt_clay and "
+            "bulk_density"
+        ),
+    )
+    scale.add_argument("--merge", action="append", default=[], metavar="B,C", help="treat these horizons as one")
+    scale.add_argument("--law", default="van_genuchten", help="van_genuchten (the default) or brooks_corey")
+    _measurements(scale, "scaling")
+
+    diffusivity = command(
+        "diffusivity", "preparing:diffusivity", "find D(theta) from a profile of horizontal infiltration"
+    )
+    diffusivity.add_argument("table", metavar="TABLE", help="with distance, time and theta")
+    diffusivity.add_argument("--initial-theta", type=float, metavar="X", help="default: that at the far end")
+    _measurements(diffusivity, "diffusivity")
+
+    hydrus = command("import-hydrus", "preparing:import_hydrus", "turn a HYDRUS-1D water-flow project into a scenario")
+    hydrus.add_argument("folder", metavar="FOLDER", help="the one that holds SELECTOR.IN")
+    _out(hydrus, "SCENARIO", "default: print it")
+
+    forward = command("forward", "preparing:forward", "turn a fit into an ensemble that draws its parameters")
+    forward.add_argument("store", metavar="STORE")
+    _selection(forward, pool=False)
+    _out(forward, "SCENARIO", "default: print it")
+
+
 def build_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="vadose",
@@ -139,6 +215,9 @@ def build_parser() -> argparse.ArgumentParser:
 
     _analyses(command("analyse", "reading:analyse", "histograms, exceedance, regression, tests and Sobol indices"))
 
+    _add_writing(command)
+    _add_preparing(command)
+
     extend = command(
         "extend",
         "solving:extend",
@@ -167,6 +246,17 @@ def build_parser() -> argparse.ArgumentParser:
         serve, "--results", "put the results elsewhere: a shared folder or an s3:// address", metavar="PLACE"
     )
     _cluster(serve)
+
+    submit = command(
+        "submit",
+        "solving:submit",
+        "run a scenario on a server, with its files",
+        after_interrupt=" The job goes on at the server.",
+    )
+    submit.epilog = "A server's token is taken from VADOSE_TOKEN."
+    _scenario(submit)
+    _from_environment(submit, "--url", "the server", "http://127.0.0.1:8000")
+    submit.add_argument("--no-wait", action="store_true", help="print the job's id, and leave it running")
 
     command("schema", "listing:schema", "print the scenario's JSON Schema, for editors")
     return parser

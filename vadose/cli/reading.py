@@ -2,8 +2,10 @@
 
 import json
 from argparse import Namespace
+from pathlib import Path
 from typing import Any
 
+from vadose import saving
 from vadose.cli.summary import print_summary
 from vadose.cli.tables import print_answer, print_table
 from vadose.queries import results_of
@@ -13,9 +15,9 @@ from vadose.service.analysis.regression import regression
 from vadose.service.analysis.sensitivity import sensitivity
 from vadose.service.faults import InputError
 from vadose.service.overview import describe
+from vadose.service.results import Counts
 from vadose.service.selection import Answer, names_in, numbers_in, selections_in
-
-_QUANTILES = (0.05, 0.5, 0.95)
+from vadose.terminal import printable
 
 
 def selection_in(options: Namespace) -> dict[str, Any]:
@@ -33,7 +35,8 @@ def show(options: Namespace) -> None:
     results = results_of(options.store)
     if options.variable:
         return report(
-            statistics.moments(results, options.variable, quantiles=_QUANTILES, **selection_in(options)), options
+            statistics.moments(results, options.variable, quantiles=statistics.QUANTILES, **selection_in(options)),
+            options,
         )
     if options.pool or options.select:
         raise InputError("--pool and --select need --variable")
@@ -65,3 +68,18 @@ def analyse(options: Namespace) -> None:
         case _:
             answer = sensitivity(*about, **chosen)
     report(answer, options)
+
+
+def plot(options: Namespace) -> None:
+    name = "-".join(filter(None, (Path(options.store).stem, options.variable, options.kind)))
+    out = options.out or f"{name}.png"
+    saving.plot(
+        options.store, options.variable, kind=options.kind, member=options.member, out=out, **selection_in(options)
+    )
+    print(printable(f"Wrote {out}"))
+
+
+def export(options: Namespace) -> None:
+    chosen = selection_in(options) | {"statistics": options.statistics, "overwrite": options.overwrite}
+    saving.export(options.store, options.out, names_in(options.variable), **chosen)
+    print(printable(f"Wrote {options.out}: {Counts.of(results_of(options.store).status())}"))

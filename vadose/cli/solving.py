@@ -4,6 +4,7 @@ import logging
 import os
 import re
 import time
+import warnings
 from argparse import Namespace
 from collections.abc import Callable
 from pathlib import Path
@@ -17,10 +18,10 @@ from vadose.service.documents import parse
 from vadose.service.estimates import estimate
 from vadose.service.faults import InputError, shown, under
 from vadose.service.limits import Limits
-from vadose.service.results import Counts
+from vadose.service.results import Counts, DatasetResults
 from vadose.service.store import ResultStore
 from vadose.solver.cache import is_compiled
-from vadose.terminal import duration_text, printable, size_text
+from vadose.terminal import duration_text, note_text, printable, say, size_text
 from vadose.workers.cluster import ClusterOptions, usable_cores
 
 
@@ -82,7 +83,7 @@ def check(options: Namespace) -> None:
     cases = f"{cost.cases:,} cases × {study.members:,} = " if cost.cases > 1 else ""
     lines = [
         f"{study.name}: the scenario is valid",
-        *(f"Read {note}" if ": " in note else f"Note: {note}" for note in study.files.notes),
+        *map(note_text, study.files.notes),
         f"Members: {cases}{cost.members:,}" + (", to start with" if study.scenario.until else ""),
         f"Time: {duration_text(cost.cpu_seconds)} of CPU, "
         f"{duration_text(cost.cpu_seconds / min(cores, cost.members))} on {cores} cores, "
@@ -90,6 +91,24 @@ def check(options: Namespace) -> None:
         f"Disk: at most {size_text(cost.disk_bytes)}",
     ]
     print(printable("\n".join(lines)))
+
+
+def submit(options: Namespace) -> int:
+    from vadose.client import Client
+
+    start, client = time.monotonic(), Client(options.url)
+    job = client.submit(options.scenario, set=changes_in(options), progress=True)
+    say(f"Job: {client.url}/#{job}")
+    if options.no_wait:
+        print(job)
+        return 0
+    client.wait(job)
+    with warnings.catch_warnings(action="ignore"):  # the summary says it all
+        results = DatasetResults(client.results(job))
+    print_summary(results, f" in {duration_text(time.monotonic() - start)}")
+    print(printable(f"Results: {client.url}/v1/jobs/{job}/results.zarr"))
+    counts = Counts.of(results.status())
+    return int(counts.solved < counts.total)
 
 
 def serve(options: Namespace) -> None:
