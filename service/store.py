@@ -98,10 +98,10 @@ class ResultStore(Results):
 
     def files(self, limits: Limits = NO_LIMITS) -> Files:
         """Those that the scenario named."""
-        sources = self.group["inputs/sources"].arrays()  # type: ignore[union-attr]
+        sources: Any = self.group["inputs/sources"]
         return Files(
-            limits, {str(array.attrs["name"]): array[:].tobytes() for key, array in sources if key != "scenario"}
-        )  # type: ignore[union-attr]
+            limits, {array.attrs["name"]: array[:].tobytes() for key, array in sources.arrays() if key != "scenario"}
+        )
 
     def holds(self, study: Study) -> bool:
         own = self.attributes["scenario_fingerprint"], self.attributes["scenario_members"]

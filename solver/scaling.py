@@ -133,13 +133,16 @@ def relative_conductivity(curves: Curves, saturation: Array, k_exponent: float |
 def fit_conductivity(
     curves: Curves, saturations: Sequence[Array], conductivities: Sequence[Array]
 ) -> tuple[Array, float | None]:
-    """Each sample's k_s by least squares in ln K, NaN without points; and for Brooks–Corey, their common exponent."""
+    """Each sample's k_s, NaN without points; and for Brooks–Corey, their common exponent.
+
+    It is the median over the points, since those at the dry end can lie orders of magnitude off the curve.
+    """
     logs, exponent = [np.log(values) for values in conductivities], None
     if curves.law == BrooksCorey.name:
         slope = common_slope([np.log(np.clip(values, 1e-9, 1)) for values in saturations], logs)
         exponent = slope if slope > 0 else None
     k_s = [
-        np.exp(np.mean(own - np.log(relative_conductivity(curves, saturation, exponent)))) if len(own) else np.nan
+        np.exp(np.median(own - np.log(relative_conductivity(curves, saturation, exponent)))) if len(own) else np.nan
         for saturation, own in zip(saturations, logs, strict=True)
     ]
     return np.array(k_s), exponent

@@ -27,7 +27,7 @@ _TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".xlsx")
 
 
 def _sheets(tables: Any, options: Mapping[str, Any]) -> tuple[list[Sheet], Files]:
-    names, attached = [], {}
+    names, attached = list[str](), {}
     for table in tables if isinstance(tables, list | tuple) else [tables]:
         if hasattr(table, "to_csv"):
             names.append(f"table {len(names) + 1}")

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -75,7 +76,7 @@ class Lines:
 
     def block(self, letter: str) -> "Lines":
         starts = [i for i, (_, text) in enumerate(self.lines) if text.lstrip().startswith("***")] + [len(self.lines)]
-        for start, end in zip(starts, starts[1:], strict=False):  # noqa: RUF007
+        for start, end in pairwise(starts):
             if re.search(rf"BLOCK\s+{letter}\b", self.lines[start][1], re.IGNORECASE):
                 return Lines(self.name, self.lines[start:end])
         raise InputError(f"{self.name} has no block {letter}")
@@ -127,7 +128,8 @@ def read_profile(lines: Lines) -> tuple[dict[str, Array], list[int]]:
     """The nodes from the top down, and the indices of those that are observed."""
     for _ in range(int(lines.row("the_number_of_fixed_points")[0])):
         lines.row("a_fixed_point")
-    count, names, rows = int(lines.row("NumNP")[0]), "node x h Mat Lay Beta Axz Bxz Dxz", []
+    count, names = int(lines.row("NumNP")[0]), "node x h Mat Lay Beta Axz Bxz Dxz"
+    rows: list[dict[str, float]] = []
     while not rows or rows[-1]["node"] < count:
         rows.append({"Axz": 1.0, "Bxz": 1.0, "Dxz": 1.0} | dict(zip(names.split(), lines.row(names, 3), strict=False)))
         if (

@@ -148,7 +148,7 @@ class _Translation:
         if len(limits) > 1:
             _refuse("a least surface head that varies in time (hCritA)")
         surface = {"type": "atmosphere", "max_ponding": min(on["hCritS"] * basics.cm, 1e6) * on["WLayer"]}
-        return surface | {"min_head": -max(limit * basics.cm, 1e-3) for limit in limits}
+        return surface | ({"min_head": -max(limits.pop() * basics.cm, 1e-3)} if limits else {})
 
     def _bottom(self) -> dict[str, Any]:
         on, basics = self._on, self.basics
@@ -189,7 +189,7 @@ class _Translation:
             (-abs(heads[name]) * basics.cm for name in ("P0", "P2H", "P2L", "P3")),
         )
         h2 = -optimal.pop() * basics.cm
-        stress = {"h1": max(h1, h2 + 1e-3), "h2": h2, "h4": h4}
+        stress = {"h1": max(h1, h2 + 1e-3), "h2": h2}
         stress |= (
             {"h3": high}
             if high == low
@@ -201,11 +201,7 @@ class _Translation:
             }
         )
         critical = rest[-1] if self._selector.version >= 4 and rest else 1.0  # OmegaC
-        return (
-            zone
-            | {"stress": dict(sorted(stress.items(), key=lambda item: item[0][0] != "h"))}
-            | ({"compensation": max(critical, 0.01)} if critical < 1 else {})
-        )
+        return zone | {"stress": stress | {"h4": h4}} | ({"compensation": max(critical, 0.01)} if critical < 1 else {})
 
     def _weather(self, is_atmosphere: bool) -> dict[str, Any]:
         """And the vegetation, whose cover divides the demand."""

@@ -322,7 +322,7 @@ def _usual_variable(results: Results, kind: str | None) -> str:
         for name in dict.fromkeys((*results.listed("headline_variables"), *results.variables))
         if "member" in results.dims(name) and name not in (*inputs, "status")
     ]
-    wanted = {
+    wanted: Any = {
         "section": [("time", "depth")],
         "map": [("y", "x")],
         None: [("y", "x")],

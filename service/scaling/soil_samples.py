@@ -19,6 +19,7 @@ from vadose.service.scaling.findings import (
     rounded,
 )
 from vadose.service.scaling.measurements import Points, Sheet, property_of
+from vadose.solver.goodness import FEWEST
 from vadose.solver.laws import Array, BrooksCorey
 from vadose.solver.scaling import LENGTH_BOUNDS, Curves, Retention, fit_conductivity, fit_retention, normalised
 
@@ -91,21 +92,27 @@ def _read(sheets: Sequence[Sheet], law: str, notes: list[str]) -> list[_Sample]:
             f"sample {orphans[0]} has conductivities but no retention points; check its name, or remove it"
         )
     if by_suction.samples and by_theta.samples:
-        notes.append("conductivity is taken against water content where a sample has that, and else against suction")
+        notes.append("conductivity is taken against suction where a sample has that, and else against water content")
     theta_s, samples = property_of(sheets, "theta_s"), []
     for name in retention.samples:
         points = Retention(*retention.of_sample(name), theta_s.get(name, np.nan))
         if not correlation(np.log1p(points.suction), points.theta)[0] < 0:
-            raise InputError(
-                f"sample {name}: its water content does not fall as suction rises; check the columns and the sign"
+            notes.append(
+                f"sample {name} is LEFT OUT: its water content does not fall as suction rises, so no curve fits it"
             )
+            continue
         if points.theta_s < points.theta.max() - 0.05:
             raise InputError(
                 f"sample {name}: its theta_s ({points.theta_s:g}) is below its water content of {points.theta.max():g}"
             )
-        at, conductivity = (by_theta if name in by_theta.samples else by_suction).of_sample(name)
+        at, conductivity = (by_suction if name in by_suction.samples else by_theta).of_sample(name)
         samples.append(
-            _Sample(name, points, fit_retention([points], law), conductivity, at, name not in by_theta.samples)
+            _Sample(name, points, fit_retention([points], law), conductivity, at, name in by_suction.samples)
+        )
+    if len(samples) < max(2, len(retention.samples) / 2):
+        raise InputError(
+            f"in {len(retention.samples) - len(samples)} of {len(retention.samples)} samples the water content "
+            "does not fall as suction rises; check the columns and the sign"
         )
     return samples
 
@@ -245,6 +252,11 @@ def _scenario(
                 f"horizon {label} has no conductivities, so its k_s of {_STAND_IN_K_S:g} cm/d in the scenario is "
                 "a stand-in"
             )
+        if len(horizon.samples) < FEWEST:
+            found.notes.append(
+                f"horizon {label} has only {len(horizon.samples)} of the {FEWEST} samples that the tests need, "
+                "and its spread is a rough guess"
+            )
         scale = drawn(random, f"scale{suffix}", factor_block(horizon.factors), 1)
         theta_s = drawn(
             random,
@@ -255,7 +267,11 @@ def _scenario(
         if p < 0.05 and isinstance(scale, str) and isinstance(theta_s, str):
             correlations.append({"between": [scale[1:], theta_s[1:]], "coefficient": rounded(r)})
         depths = [tops[sample.name] for sample in horizon.samples if sample.name in tops]
-        top = max(float(np.median(depths)) if depths else 30.0 * i, layers[-1]["top"] + 10) if layers else 0
+        top = (
+            max(float(np.quantile(depths, 0.25).round()) if depths else 30.0 * i, layers[-1]["top"] + 10)
+            if layers
+            else 0
+        )
         layers.append({"top": top, "soil": {"law": curves.law, "theta_s": theta_s} | soil, "scale": scale})
     scenario = column_scenario(random, depth=max(300, layers[-1]["top"] + 100), layers=layers)
     column = scenario.pop("column")

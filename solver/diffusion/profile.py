@@ -26,6 +26,6 @@ def diffusivity_of(boltzmann: Array, theta: Array, initial: float) -> tuple[Arra
     wet_levels, wet_centres = levels[is_wet][::-1], centres[is_wet][::-1]
     last_step = (wet_centres[0] - wet_centres[1]) * min((wet_levels[0] - initial) / (wet_levels[1] - wet_levels[0]), 1)
     front = wet_centres[0] + last_step if is_wet.all() else places[firsts[is_wet.sum()]]
-    curve = PchipInterpolator(np.append(initial, wet_levels), np.append(front, wet_centres))
-    taken_in = curve.antiderivative()(wet_levels)
-    return wet_centres, wet_levels, -curve.derivative()(wet_levels) * taken_in / 2, float(taken_in[-1])
+    thetas, lambdas = np.append(initial, wet_levels), np.append(front, wet_centres)
+    taken_in = PchipInterpolator(thetas, lambdas).antiderivative()(wet_levels)
+    return wet_centres, wet_levels, -taken_in / np.gradient(thetas, lambdas)[1:] / 2, float(taken_in[-1])
