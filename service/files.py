@@ -13,6 +13,17 @@ from vadose.service.limits import Limits
 Parsed = TypeVar("Parsed")
 
 
+def as_attachments(contents: dict[str, bytes]) -> dict[str, Any]:
+    """The `files` key that makes a scenario stand alone."""
+    attached = {
+        name: content.decode()
+        if re.fullmatch(rb"[ -~\t\r\n]*", content)
+        else {"base64": base64.b64encode(content).decode()}
+        for name, content in contents.items()
+    }
+    return {"files": attached} if attached else {}
+
+
 class Files:
     """Attached files first, then those on disk. Without a `folder`, as in the server, no path is ever opened."""
 
@@ -44,16 +55,6 @@ class Files:
         if name not in self.used:
             self.used[name] = self._find(name)
         return self.used[name]
-
-    def as_attachments(self) -> dict[str, Any]:
-        """The `files` key that makes a scenario stand alone."""
-        attached = {
-            name: content.decode()
-            if re.fullmatch(rb"[ -~\t\r\n]*", content)
-            else {"base64": base64.b64encode(content).decode()}
-            for name, content in self.used.items()
-        }
-        return {"files": attached} if attached else {}
 
     def note(self, text: str) -> None:
         if text not in self.notes:

@@ -94,14 +94,13 @@ class ResultStore(Results):
 
     def _study(self, members: int, limits: Limits) -> Study:
         document = json.loads(self.group["inputs/sources/scenario"][:].tobytes())  # type: ignore[union-attr, index]
-        return Study(document | ({"members": members} if members else {}), self.files(limits))
+        return Study(document | ({"members": members} if members else {}), Files(limits, self.files))
 
-    def files(self, limits: Limits = NO_LIMITS) -> Files:
+    @property
+    def files(self) -> dict[str, bytes]:
         """Those that the scenario named."""
         sources: Any = self.group["inputs/sources"]
-        return Files(
-            limits, {array.attrs["name"]: array[:].tobytes() for key, array in sources.arrays() if key != "scenario"}
-        )
+        return {array.attrs["name"]: array[:].tobytes() for key, array in sources.arrays() if key != "scenario"}
 
     def holds(self, study: Study) -> bool:
         own = self.attributes["scenario_fingerprint"], self.attributes["scenario_members"]

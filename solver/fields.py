@@ -41,7 +41,7 @@ def embedding_shape(shape: tuple[int, ...], covariance: Covariance) -> tuple[int
         padded = tuple(
             next_fast_len(size, real=True) if cells > 1 else 1 for size, cells in zip(sizes, shape, strict=True)
         )
-        if _amplitudes(padded, covariance)[1] < _TOLERANCE:
+        if _amplitudes(padded, shape, covariance)[1] < _TOLERANCE:
             return padded
         sizes = [math.ceil(1.5 * size) for size in padded]
         if math.prod(sizes) > _LARGEST_GROWN:
@@ -49,7 +49,7 @@ def embedding_shape(shape: tuple[int, ...], covariance: Covariance) -> tuple[int
 
 
 @lru_cache(maxsize=2)
-def _amplitudes(padded: tuple[int, ...], covariance: Covariance) -> tuple[Array, float]:
+def _amplitudes(padded: tuple[int, ...], shape: tuple[int, ...], covariance: Covariance) -> tuple[Array, float]:
     """The square roots of the circulant's eigenvalues, and the share of the variance in the negative ones."""
     from scipy import fft
 
@@ -65,9 +65,24 @@ def _amplitudes(padded: tuple[int, ...], covariance: Covariance) -> tuple[Array,
         lags = [cos * lags[0] - sin * lags[1], sin * lags[0] + cos * lags[1]]
     distance = np.sqrt(sum(np.square(lag / length) for lag, length in zip(lags, covariance.lengths, strict=True)))
     del lags
-    eigenvalues = fft.rfftn(_COVARIANCES[covariance.kind][0](distance)).real
-    lost = -2 * eigenvalues[eigenvalues < 0].sum() / math.prod(padded)
-    return np.sqrt(np.maximum(eigenvalues, 0)), float(lost)
+    found = _spectrum(distance, covariance.kind)
+    if found[1] < _TOLERANCE:
+        return found
+    # A length beyond the grid's size leaves a kink where the period ends. Lags outside the grid are free to be chosen,
+    # so the distance levels off there (cut-off embedding, after Gneiting et al. 2006).
+    inside = distance[np.ix_(*(np.arange(1 - size, size) for size in shape))].max()
+    room = min(distance.take(size // 2, axis).min() for axis, size in enumerate(padded) if size > 1) - inside
+    if room <= 0:
+        return found
+    beyond = np.clip(distance - inside, 0, room)
+    return _spectrum(np.minimum(distance, inside) + beyond - beyond**2 / (2 * room), covariance.kind)
+
+
+def _spectrum(distance: Array, kind: str) -> tuple[Array, float]:
+    from scipy import fft
+
+    eigenvalues = fft.rfftn(_COVARIANCES[kind][0](distance)).real
+    return np.sqrt(np.maximum(eigenvalues, 0)), float(-2 * eigenvalues[eigenvalues < 0].sum() / distance.size)
 
 
 def correlate(noise: Array, shape: tuple[int, ...], covariance: Covariance) -> Array:
@@ -76,7 +91,7 @@ def correlate(noise: Array, shape: tuple[int, ...], covariance: Covariance) -> A
 
     if covariance.kind != "independent":
         padded, axes = noise.shape[1:], tuple(range(1, noise.ndim))
-        amplitudes = _amplitudes(padded, covariance)[0]
+        amplitudes = _amplitudes(padded, shape, covariance)[0]
         # One member at a time: a batched transform rounds each differently according to its place in the batch.
         for member in noise[:, None]:
             spectrum = fft.rfftn(member, axes=axes)

@@ -170,9 +170,10 @@ def _judged(
     variance = 1.0 if errors_are_known else max(misses @ misses / freedom, least_error**2) if freedom else np.inf
     covariance = variance * inverse * np.outer(space.steps, space.steps)
     half_width = np.sqrt(np.diag(covariance)) * stdtrit(np.inf if errors_are_known else max(freedom, 1), 0.975)
-    # What a parameter does that the others can't make up for must stand clear of the derivatives' own error.
+    # What a parameter does that the others can't make up for must exceed the derivatives' own error. Of pure
+    # roughness it would be about half.
     alone = inverse / np.diag(inverse)
-    is_felt = np.linalg.norm(slopes @ alone, axis=0) > 1.5 * np.linalg.norm((narrow - wide) @ alone, axis=0)
+    is_felt = np.linalg.norm(slopes @ alone, axis=0) > np.linalg.norm((narrow - wide) @ alone, axis=0)
     return Optimum(
         point,
         misses,

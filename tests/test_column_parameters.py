@@ -32,6 +32,17 @@ TWO_LAYERS = {"layers": [{"top": 0, "soil": LOAM}, {"top": 20, "soil": "clay"}]}
 WATERED = {"irrigation": [{"day": 5, "amount": 30}]}
 
 # What to set first, the path to change, and its new value.
+DRAWN = {
+    "period.duration": 20,
+    "weather": {"precipitation": {"rate": 0.5, "mean_depth": 8}, "potential_et": {"mean": 3, "amplitude": 2}},
+}
+RECORD = {
+    "period": {"start": "2024-05-01", "duration": 20},
+    "weather": {"file": "w.csv", "potential_et": {"method": "hargreaves", "latitude": 52}},
+}
+DAYS = "date,rain,tmin,tmax,rad (MJ/m2/d)\n" + "".join(
+    f"{np.datetime64('2023-05-01') + i},{i % 7},9,21,18\n" for i in range(400)
+)
 CHANGES = [
     ({}, "depth", 60),
     ({"bottom.type": "no_flow"}, "orientation", "horizontal"),
@@ -93,6 +104,16 @@ CHANGES = [
     ({"initial": {"theta": 0.2}}, "initial.theta", 0.3),
     (DISCHARGE, "initial.water_table_depth", 80),
     (DISCHARGE | {"initial": {"reference_water_table_depth": 50}}, "initial.reference_water_table_depth", 70),
+    ({"initial": {"drainage_rate": 0.1}}, "initial.drainage_rate", 1),
+    (DRAWN, "weather.precipitation.rate", 1),
+    (DRAWN, "weather.precipitation.mean_depth", 3),
+    (DRAWN, "weather.potential_et.mean", 4),
+    (DRAWN, "weather.potential_et.amplitude", 1),
+    (DRAWN, "weather.potential_et.peak_day", 30),
+    (RECORD, "weather.draw", "years"),
+    (RECORD, "weather.potential_et.method", "oudin"),
+    (RECORD, "weather.potential_et.latitude", -30),
+    (RECORD | {"weather.potential_et.method": "makkink"}, "weather.potential_et.elevation", 3000),
     ({}, "accuracy", "fine"),
     ({}, "numerics.cell_size", 2),
     ({}, "numerics.surface_cell_size", 2),
@@ -111,6 +132,7 @@ CHANGES += [
 
 def solve(changes):
     scenario = column({f"column.{path}": value for path, value in changes.items()})
+    scenario |= {"files": {"w.csv": DAYS}} if "file" in scenario["column"].get("weather", {}) else {}
     if "slab_thickness" in changes:
         scenario = changed(scenario, {"random.scale": SPREAD | {"field": {"covariance": "independent"}}})
     _, model, batch = next(load_study(scenario).batches(np.zeros((0, 1), int), np.zeros(1, int)))

@@ -12,6 +12,7 @@ import httpx
 from vadose.loading import ScenarioSource, load_study
 from vadose.queries import warn_of_trouble
 from vadose.service.faults import Fault, InputError, RunError, shown
+from vadose.service.files import as_attachments
 from vadose.service.ledger import ACTIVE
 from vadose.service.results import DatasetResults
 from vadose.terminal import ProgressBar
@@ -60,7 +61,7 @@ class Client:
         """Send a scenario with the files that it names, and return the job's id."""
         study = load_study(scenario, set)
         ProgressBar(progress).say_notes(study.files.notes)
-        body = study.document | study.files.as_attachments()
+        body = study.document | as_attachments(study.files.used)
         # With the key, a request that is repeated after a lost answer makes no second job.
         return str(self._ask("POST", "/v1/jobs", json=body, headers={"Idempotency-Key": uuid.uuid4().hex})["id"])
 

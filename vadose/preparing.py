@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING, Any
 
 from vadose.queries import Names, listed
 from vadose.saving import FilePath, plot, refuse_to_replace, save_text
+from vadose.service.documents import leaves
 from vadose.service.export import csv_text, heading
 from vadose.service.faults import InputError
-from vadose.service.files import Files
+from vadose.service.files import Files, as_attachments
 from vadose.service.fitting.linking import forward_scenario
 from vadose.service.hydrus.translation import translate
 from vadose.service.limits import Limits
@@ -18,7 +19,6 @@ from vadose.service.scaling import analyses
 from vadose.service.scaling.findings import Findings
 from vadose.service.scaling.measurements import Sheet, open_sheets
 from vadose.service.store import ResultStore
-from vadose.service.study import Study
 
 if TYPE_CHECKING:
     import xarray
@@ -126,4 +126,5 @@ def forward(store: FilePath, *, select: Mapping[str, Any] | None = None) -> dict
         raise InputError("needs the fit's store, which holds its files: give `out` to the run")
     results = ResultStore(os.fspath(store).rstrip("/"))
     scenario = forward_scenario(results, select or {})
-    return scenario | Study(scenario, results.files()).files.as_attachments()
+    named = {value for path, value in leaves(scenario) if path.endswith(".file")}
+    return scenario | as_attachments({name: content for name, content in results.files.items() if name in named})

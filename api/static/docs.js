@@ -19,11 +19,12 @@ function typeOf(schema = {}) {
   return [`${schema.enum?.join(" | ") ?? schema.const ?? schema.type ?? "any"}`];
 }
 
+const prose = (text = "") => text.split("`").map((part, i) => (i % 2 ? element("code", {}, part) : part));
 const row = (...cells) => element("tr", {}, ...cells.map((cell) => element("td", { className: "label" }, ...[cell].flat())));
 
 function field(name, schema, required, description = schema.description) {
-  const notes = [description, schema["x-unit"] && `In ${schema["x-unit"]}.`, schema.default != null && `Default: ${JSON.stringify(schema.default)}.`];
-  return [element("code", {}, name + (required ? " *" : "")), typeOf(schema), notes.filter(Boolean).join(" ")];
+  const notes = [description, schema["x-unit"] && `In ${schema["x-unit"]}.`, schema.default != null && schema.default.length !== 0 && `Default: ${JSON.stringify(schema.default)}.`];
+  return [element("code", {}, name + (required ? "*" : "")), typeOf(schema), prose(notes.filter(Boolean).join(" "))];
 }
 
 async function tryOut(path, method, inputs, body, output) {
@@ -55,7 +56,7 @@ function operation(path, method, { summary, description, parameters = [], reques
     "details",
     {},
     element("summary", {}, element("code", {}, `${method.toUpperCase()} ${path}`), element("span", { className: "quiet" }, ` ${summary}`)),
-    element("p", {}, description ?? ""),
+    element("p", {}, ...prose(description)),
     element("table", {}, ...inputs.map(([each, input]) => row(...field(each.name, each.schema, each.required, each.description), input))),
     ...(body ? [element("p", {}, "Body: ", ...typeOf(content.schema), `, as ${Object.keys(requestBody.content).join(", ")}`), body] : []),
     element("p", {}, ...answers),
@@ -66,7 +67,7 @@ function operation(path, method, { summary, description, parameters = [], reques
 
 function schema(name, { description, properties = {}, required = [] }) {
   const rows = Object.entries(properties).map(([key, value]) => row(...field(key, value, required.includes(key))));
-  return element("details", { id: name }, element("summary", {}, name), element("p", {}, description ?? ""), element("table", {}, ...rows));
+  return element("details", { id: name }, element("summary", {}, name), element("p", {}, ...prose(description)), element("table", {}, ...rows));
 }
 
 const operations = Object.entries(specification.paths).flatMap(([path, methods]) => Object.entries(methods).map((entry) => [path, ...entry]));

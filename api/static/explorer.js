@@ -22,14 +22,16 @@ let turn = 0;
 const variable = () => about.variables[byId("variable").value];
 const ownDims = () => variable().dims.slice(about.axes.length + 1);
 
+const course = () => ownDims().filter((dim) => ["time", "depth", "height"].includes(dim) && about.coords[dim].size > 1).slice(0, 1);
+
 function views() {
   const own = ownDims();
-  const has = (...dims) => dims.every((dim) => own.includes(dim));
+  const has = (...dims) => dims.every((dim) => own.includes(dim) && about.coords[dim].size > 1);
   if (byId("variable").value.endsWith("_observed") && about.variables.objective) return ["fit"];
   return [
     has("y", "x") && "map",
     has("time", "depth") && "section",
-    ["time", "depth", "height"].includes(own[0]) && "fan",
+    course().length && "fan",
     "histogram",
     "cases",
     about.sampling === "sensitivity" && variable().role !== "input" && "sensitivity",
@@ -38,7 +40,7 @@ function views() {
 
 function drawChoices() {
   const view = byId("view").value;
-  const free = view === "fit" ? ownDims() : view === "fan" ? ownDims().slice(0, 1) : (FREE_DIMS[view] ?? []);
+  const free = view === "fit" ? ownDims() : view === "fan" ? course() : (FREE_DIMS[view] ?? []);
   const canPool = !["map", "fit", "sensitivity"].includes(view);
   const before = new Map([...byId("dimensions").querySelectorAll("select")].map((select) => [select.name, select.value]));
   let panels = 1;
@@ -100,11 +102,10 @@ async function histograms(moments) {
   if (cells(moments).length > MOST_PANELS) throw new Error(`More than ${MOST_PANELS} histograms: select or pool a dimension.`);
   const log = byId("log").checked;
   const answer = await json(address("histogram", { bins: byId("bins").value || 30, log }));
-  const tallest = Math.max(1, ...cells(answer).flatMap(({ of }) => of(answer.counts)));
   const label = `${answer.variable} (${answer.units === "1" ? "–" : answer.units})`;
   return cells(answer).map(({ labels, of }) => {
     const title = labels.map((each, i) => (typeof each === "string" ? each : `${answer.dims[i]} = ${each}`)).join(", ");
-    return histogram({ title, label, edges: answer.edges, counts: of(answer.counts), tallest, mean: of(moments.mean), log });
+    return histogram({ title, label, edges: answer.edges, counts: of(answer.counts), mean: of(moments.mean), log });
   });
 }
 

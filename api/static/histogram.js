@@ -18,7 +18,8 @@ function roundValues(low, high, most) {
   return Array.from({ length: Math.floor(high / step) - first + 1 }, (_, i) => (first + i) * step);
 }
 
-export function histogram({ title, label, edges, counts, tallest, mean, log }) {
+export function histogram({ title, label, edges, counts, mean, log }) {
+  const tallest = Math.max(1, ...counts);
   const scaled = log ? (value) => Math.log10(Math.abs(value)) : (value) => value;
   const [first, last] = [scaled(edges[0]), scaled(edges.at(-1))];
   const x = (value) => LEFT + ((scaled(value) - first) / (last - first)) * (WIDTH - LEFT - RIGHT);

@@ -49,6 +49,10 @@ class Meteorology:
             elif self._weather.file and (given is None or isinstance(given, ComputedEt)):
                 with under("weather"):
                     self._files[name] = "weather", open_weather(self._weather, files)
+        for name, (path, file) in self._files.items():  # a missing quantity matters more than a gap in the other
+            if not isinstance(getattr(self._weather, name), ComputedEt):
+                with under(path):
+                    file.require(name)
         if self._weather.draw == "years" and not (period and period.start and (period.end or period.duration)):
             raise InputError("needs a start, and an end or a duration: the part of each year to take", "period")
         self.clock = self._clock(period or Period.model_construct())

@@ -38,6 +38,12 @@ class _Request:
     def own_dims(self) -> list[str]:
         return self.left(self.results.own_dims(self.variable))
 
+    @property
+    def courses(self) -> list[str]:
+        """Its own dimensions along which a line can be drawn."""
+        coords = {dim: self.results.coordinate(dim) for dim in self.own_dims}
+        return [dim for dim, values in coords.items() if values.dtype != object and len(values) > 1]
+
     def label(self, name: str | None = None) -> str:
         name = name or self.variable
         units = self.results.units(name)
@@ -86,7 +92,7 @@ def _grid(
 ) -> tuple[Plot, list[Axes]]:
     figure, grid = panels(len(cells), **{"sharex": True, "sharey": True} | options)
     for axes, (title, _) in zip(grid, cells, strict=True):
-        axes.set_title(literal(title, 40), fontsize=10)
+        axes.set_title(literal(title, 46), fontsize=9.5)
     if len(grid) == 1:
         grid[0].set(xlabel=x, ylabel=y)
     else:
@@ -114,7 +120,7 @@ def _histogram(request: _Request) -> Plot:
         request.results, request.variable, bins, request.pool, request.select, log=is_log, limits=request.limits
     )
     cells = request.cells(answer.dims)
-    figure, grid = _grid(request, cells, request.label(), "members")
+    figure, grid = _grid(request, cells, request.label(), "members", sharey=False)
     for axes, (_, index) in zip(grid, cells, strict=True):
         axes.stairs(
             np.nan_to_num(answer.values["counts"][index]), answer.shared["edges"], fill=True, color=BLUE, alpha=0.85
@@ -144,12 +150,11 @@ def _cases(request: _Request) -> Plot:
 
 
 def _fan(request: _Request) -> Plot:
-    usable = [dim for dim in request.own_dims if request.results.coordinate(dim).dtype != object]
-    if not usable:
+    if not request.courses:
         raise InputError(
             f"{request.variable} varies with neither time nor depth; ask for a series in `outputs`", "kind"
         )
-    along, answer = usable[0], request.moments(_LEVELS)
+    along, answer = request.courses[0], request.moments(_LEVELS)
     cells = request.cells([dim for dim in answer.dims if dim != along])
     places, is_upright = answer.coords[along], along in ("depth", "height")
     levels = np.moveaxis(answer.values["quantiles"], answer.dims.index(along), -1)
@@ -172,8 +177,10 @@ def _fan(request: _Request) -> Plot:
 
 
 def _section(request: _Request) -> Plot:
-    if request.own_dims != ["time", "depth"]:
-        raise InputError(f"needs a variable by time and depth, such as theta, and {request.variable} is not", "kind")
+    if request.courses != ["time", "depth"]:
+        raise InputError(
+            f"needs a variable at several times and depths, such as theta, and {request.variable} is not", "kind"
+        )
     answer = request.moments()
     cells, mean = request.cells(answer.dims[:-2]), answer.values["mean"]
     figure, grid = _grid(request, cells, request.label("time"), request.label("depth"))
@@ -187,7 +194,7 @@ def _section(request: _Request) -> Plot:
             mean[index].T,
             cmap="YlGnBu",
             norm=norm,
-            shading="gouraud" if min(len(times), len(depths)) > 1 else "nearest",
+            shading="gouraud",
             rasterized=True,
         )
         axes.yaxis.set_inverted(True)
@@ -250,7 +257,7 @@ def _sensitivity(request: _Request) -> Plot:
             axes.hlines(rows + shift, low, high, "black", lw=1)
         axes.set_yticks(rows, answer.coords["input"])
         axes.yaxis.set_inverted(True)
-    grid[0].legend(fontsize=8, frameon=False)
+    figure.legend(*grid[0].get_legend_handles_labels(), loc="outside right center", fontsize=9, frameon=False)
     return figure
 
 
@@ -312,7 +319,7 @@ def _observed(results: Results) -> list[str]:
     ]
 
 
-def _usual_variable(results: Results, kind: str | None) -> str:
+def _usual_variable(results: Results, kind: str | None, select: Mapping[str, Any]) -> str:
     """The first headline, or else output, that suits the kind."""
     if _observed(results) and kind in (None, "fit"):
         return _observed(results)[0]
@@ -322,10 +329,11 @@ def _usual_variable(results: Results, kind: str | None) -> str:
         for name in dict.fromkeys((*results.listed("headline_variables"), *results.variables))
         if "member" in results.dims(name) and name not in (*inputs, "status")
     ]
+    cases = math.prod(len(results.coordinate(axis)) for axis in results.axes if axis not in select)
     wanted: Any = {
         "section": [("time", "depth")],
         "map": [("y", "x")],
-        None: [("y", "x")],
+        None: [("y", "x")] if cases <= _MOST_PANELS else [],
         "fan": [("time",), ("time", "depth"), ("height",)],
     }.get(kind, [()])
     return next((name for dims in wanted for name in names if results.own_dims(name) == dims), names[0])
@@ -333,10 +341,10 @@ def _usual_variable(results: Results, kind: str | None) -> str:
 
 def _usual_kind(request: _Request) -> str:
     results, dims = request.results, request.own_dims
-    if dims in (["time", "depth"], ["y", "x"]):
-        return "section" if dims[0] == "time" else "map"
-    if any(results.coordinate(dim).dtype != object for dim in dims):
-        return "fan"
+    if dims == ["y", "x"]:
+        return "map"
+    if request.courses:
+        return "section" if request.courses == ["time", "depth"] else "fan"
     if results.attributes.get("sampling") == "sensitivity" and not request.pool:
         return "sensitivity"
     cases = math.prod(len(results.coordinate(dim)) for dim in (*request.left(results.axes), *dims))
@@ -354,7 +362,9 @@ def draw(
 ) -> Plot:
     if kind is not None and kind not in KINDS:
         raise InputError(f"{shown(kind)} is no kind of plot; {choices(kind, KINDS)}", "kind")
-    request = _Request(results, variable or _usual_variable(results, kind), pool, select or {}, member, limits)
+    request = _Request(
+        results, variable or _usual_variable(results, kind, select or {}), pool, select or {}, member, limits
+    )
     kind = kind or ("fit" if request.variable in _observed(results) else None)
     if kind == "fit" and request.variable not in _observed(results):
         raise InputError(

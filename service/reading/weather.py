@@ -48,6 +48,7 @@ class Format:
     columns: dict[str, tuple[str, str]]
     trace: float | None = None  # stands for too little rain to measure
     wind_height: float = 2.0  # m
+    missing_codes: tuple[float, ...] = MISSING_CODES
 
 
 _KJ, _KNMI = "kJ/m^2/d", "0.1 mm"
@@ -68,6 +69,7 @@ _FORMATS = (
         },
         trace=-1,
         wind_height=10,
+        missing_codes=(-9999.0,),  # −99 is a temperature here
     ),
     Format(
         "SWAP",
@@ -106,7 +108,9 @@ def _cabo_header(readings: list[Reading]) -> tuple[Reading, Row] | None:
         rows = list(islice(reading.rows(), 200)) if reading.separator == " " else []
         if any("WCCFORMAT" in " ".join(row.cells) for row in rows if row.is_comment):
             site = next((row for row in rows if not row.is_comment), rows[-1])
-            return reading, Row(site.number, ["station", "year", "doy", "irrad", "tmin", "tmax", "vap", "wind", "rain"])
+            return reading, Row(
+                site.number, ["station", "year", "doy", "irrad", "tmin", "tmax", "vap (kPa)", "wind", "rain"]
+            )
     return None
 
 
@@ -187,7 +191,7 @@ class WeatherFile:
         return column
 
     def values(self, column: Column, rows: np.ndarray, edges: np.ndarray) -> Array:
-        values = self.table.numbers(column, MISSING_CODES)[rows]
+        values = self.table.numbers(column, self.format.missing_codes)[rows]
         for i in np.flatnonzero(np.isnan(values))[:1]:
             count = int(np.isnan(values).sum())
             others = f" (and {count - 1} more)" if count > 1 else ""
@@ -198,16 +202,20 @@ class WeatherFile:
             raise self.table.fault(message, rows[i], column)
         return values
 
-    def rates(self, name: str, rows: np.ndarray, edges: np.ndarray) -> Array:
-        """Precipitation or potential ET in mm/d."""
-        table, column, days = self.table, self.column(name), np.diff(edges) / DAY
-        if column is None:
+    def require(self, name: str) -> Column:
+        table = self.table
+        if (column := self.column(name)) is None:
             remedy = f"name one with `columns: {{{name}: …}}`, or give `{name}` in the scenario"
             computed = ": a number, another file, or `{method: auto}` to compute it" if name == "potential_et" else ""
             words = name.replace("potential_et", "potential ET (potential_et)")
             raise table.fault(
                 f"no column holds {words}. Its columns are {', '.join(table.labels[:50])}; {remedy}{computed}"
             )
+        return column
+
+    def rates(self, name: str, rows: np.ndarray, edges: np.ndarray) -> Array:
+        """Precipitation or potential ET in mm/d."""
+        table, column, days = self.table, self.require(name), np.diff(edges) / DAY
         values = self.values(column, rows, edges)
         if name == "precipitation" and self.format.trace is not None:
             values[values == self.format.trace] = 0
