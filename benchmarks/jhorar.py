@@ -1,4 +1,4 @@
-"""Tables 3 to 5 of Jhorar et al. (2004), from the results of `vadose run kheri`: `python benchmarks/jhorar.py kheri.zarr`.
+"""Tables 3 to 5 of Jhorar et al. (2004), after `vadose run kheri`: `python benchmarks/jhorar.py kheri.zarr`.
 
 Each cell is ours / the paper's.
 """

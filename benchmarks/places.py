@@ -14,7 +14,7 @@ def save(figure: Any, name: str) -> None:
     """With a palette, which makes the file a third of the size."""
     from PIL import Image
 
-    FIGURES.mkdir(exist_ok=True)
+    FIGURES.mkdir(parents=True, exist_ok=True)
     figure.savefig(FIGURES / f"{name}.png", dpi=90)
     Image.open(FIGURES / f"{name}.png").convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE).save(
         FIGURES / f"{name}.png", optimize=True

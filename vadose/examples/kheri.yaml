@@ -150,7 +150,7 @@ fit:
 column:
   depth: 120
   layers: $layers
-  surface: {evaporation: $evaporation}
+  surface: {evaporation: $evaporation, max_ponding: 30}  # basin irrigation
   period: {start: 2001-06-26, duration: 160}
   weather:  # synthetic and arid
     precipitation: 0
