@@ -52,7 +52,7 @@ def main() -> None:
                     found.depth, found.ensemble_variance**0.5, ".", color=BLUE, label="_" * (cv > 0.1) + "direct solves"
                 )
         axes.set(title=form, xlabel="distance (cm)", ylabel="sd of theta (–)")
-    grid[0].legend(frameon=False)
+    figure.legend(*grid[0].get_legend_handles_labels(), loc="outside upper center", ncols=2, frameon=False)
     save(figure, "series")
     print_table(["Form", *(f"CV {cv:g}" for cv in SPREADS)], rows)
 

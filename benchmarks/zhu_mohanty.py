@@ -60,7 +60,7 @@ def study(theme: str, folder: str) -> xr.Dataset:
         "largest horizontal / vertical flux (–)",
         4,
         yscale="log",
-        ylim=(1e-4, None),
+        ylim=(1e-4, 100),
     )
     largest = ratios.max(["height", "surface_head"]).median("member")
     print_table(
