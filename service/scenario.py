@@ -104,5 +104,24 @@ _sections: dict[str, Any] = {
 Scenario = derived("Scenario", _Outline, "An ensemble of soil-water simulations.", **_sections)
 
 
+# pydantic writes the bounds of a validated integer under its own names; and a `$name` fits several forms at once.
+_KEYWORDS = {"ge": "minimum", "le": "maximum", "lt": "exclusiveMaximum", "oneOf": "anyOf"}
+_SWEPT = {"type": "string", "pattern": r"^\$[A-Za-z_]"}
+
+
+def _for_editors(schema: Any) -> Any:
+    """A sweep case can set any word or section, so each may be a `$name`."""
+    if isinstance(schema, list):
+        return [_for_editors(item) for item in schema]
+    if not isinstance(schema, dict):
+        return schema
+    found = {_KEYWORDS.get(key, key): _for_editors(item) for key, item in schema.items()}
+    for name, item in found.get("properties", {}).items():
+        if not any("pattern" in form for form in item.get("anyOf", [])):
+            about = {key: item.pop(key) for key in ("title", "description", "default") if key in item}
+            found["properties"][name] = about | {"anyOf": [item, _SWEPT]}
+    return found
+
+
 def json_schema() -> dict[str, Any]:
-    return {"$schema": "https://json-schema.org/draft/2020-12/schema"} | Scenario.model_json_schema()
+    return {"$schema": "https://json-schema.org/draft/2020-12/schema"} | _for_editors(Scenario.model_json_schema())

@@ -60,4 +60,7 @@ def test_the_published_schema_is_current():
 def test_an_example_is_valid_for_vadose_and_for_an_editor(name):
     assert vadose.check(name)["members"] > 0
     document = json.loads(json.dumps(yaml.safe_load(EXAMPLES.text(name)), default=str))
-    jsonschema.Draft202012Validator(json_schema()).validate(document)
+    editor = jsonschema.Draft202012Validator(json_schema())
+    assert editor.is_valid(document)
+    assert not editor.is_valid(document | {"members": 0})
+    assert not editor.is_valid(document | {document["model"]: document[document["model"]] | {"misspelt": 1}})

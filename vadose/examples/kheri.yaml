@@ -99,12 +99,12 @@ sweep:
         observations: [&et {variable: evapotranspiration_rate, days: &days [100, 105, 110, 115, 120, 125, 130, 135, 140, 145, 150, 159], weights: relative}]
         layers: &one_layer
           - {top: 0, soil: &free_soil {theta_r: $theta_r, theta_s: $theta_s, alpha: $alpha, n: $n, k_s: $k_s, l: -1}}
-        parameters: &five
-          alpha: &alpha {start: 0.01, min: 0.0001, max: 1, log: true}
-          n: &n {start: 1.5, min: 1.1, max: 3}
-          theta_r: &theta_r {start: 0, min: 0, max: 0.2}
-          theta_s: &theta_s {start: 0.40, min: 0.25, max: 0.6}
-          k_s: &k_s {start: 100, min: 1, max: 2000, log: true}
+        parameters: &five  # bounded by the range of the layers above
+          alpha: &alpha {start: 0.01, min: 0.0009, max: 0.09, log: true}
+          n: &n {start: 1.5, min: 1.2, max: 2.1}
+          theta_r: &theta_r {start: 0, min: 0, max: 0.18}
+          theta_s: &theta_s {start: 0.40, min: 0.33, max: 0.47}
+          k_s: &k_s {start: 100, min: 8, max: 230, log: true}
     case_2:
       set:
         evaporation: {law: darcy}
