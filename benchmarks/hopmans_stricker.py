@@ -57,10 +57,11 @@ TABLE_6 = {
     "1982, horizons": "188.0±30.3 176.6±20.9 201.5±31.8",
     "1976, horizons": "195.4±27.6 185.8±24.0 206.8±27.4",
 }
-TABLE_7_R_SQUARED = {
-    "transpiration_deficit": "0.91 ? 0.85 0.93 0.89",
-    "drainage": "0.85 0.78 0.87 0.79 0.83",
-    "final_water_table_depth": "0.85 0.92 0.91 0.88 0.87",
+# For each profile, the sign of each input (0 if not significant), and R².
+TABLE_7 = {
+    "transpiration_deficit": ["+++0−−0 0.91", "++++0−0 ?", "+?+−?−0 0.85", "+?+−−−− 0.93", "+?00−0− 0.89"],
+    "drainage": ["+0+0+00 0.85", "+++00+0 0.78", "+++++00 0.87", "?0++0?+ 0.79", "+0?+?0+ 0.83"],
+    "final_water_table_depth": ["+−?00?0 0.85", "+0?−0?0 0.92", "+−−−00− 0.91", "+0−?0−− 0.88", "+?0−0?− 0.87"],
 }
 
 SLABS = {"column.slab_thickness": 10} | {f"random.{name}.field": {"covariance": "independent"} for name in INPUTS[1:]}
@@ -155,15 +156,15 @@ def main(weather_1982: str, weather_1976: str) -> None:
     )
 
     rows = []
-    for name, printed in TABLE_7_R_SQUARED.items():
+    for name, printed in TABLE_7.items():
         found = vadose.regression(studies["C"], name, INPUTS)
         signs = np.where(
-            (found.p_value < 0.05) & (abs(found.standardised) > 0.1), np.where(found.coefficient > 0, "+", "−"), ""
+            (found.p_value < 0.05) & (abs(found.standardised) > 0.1), np.where(found.coefficient > 0, "+", "−"), "0"
         )
-        rows += [
-            [name, profile, *signs[i], f"{found.r_squared[i]:.2f} / {printed.split()[i]}"]
-            for i, profile in enumerate(PROFILES)
-        ]
+        for i, (profile, line) in enumerate(zip(PROFILES, printed, strict=True)):
+            their_signs, their_fit = line.split()
+            pairs = zip([*signs[i], f"{found.r_squared[i]:.2f}"], [*their_signs, their_fit], strict=True)
+            rows.append([name, profile, *map(" / ".join, pairs)])
     print_table(["Table 7", "Profile", *INPUTS, "R²"], rows)
     save(vadose.plot(vadose.run("hupsel", progress=False), "final_water_table_depth"), "hupsel")
 
