@@ -27,6 +27,7 @@ TABLE_4 = {
     "V: drainage random": "433.3±10.1 22.6±3.9 181.2±10.0",
     "VI: nothing random": "435.8 23.9 184.0",
     "VII: the same, finer": "435.8 23.8 182.3",
+    "VIII: as I, with A throughout": "428.9±18.0 25.0±21.7 209.6±41.3",
 }
 TABLE_5 = {
     "A": [
@@ -69,6 +70,12 @@ FIXED_SOIL = {"random": None} | {
     f"column.layers.{i}.{key}": value
     for i, theta_s in enumerate((0.4024, 0.3195, 0.4397))
     for key, value in (("scale", 1), ("soil.theta_s", theta_s))
+}
+ONLY_A = {
+    "random.scale_bc": None,
+    "random.theta_s_bc": None,
+    "column.layers.1.scale": "$scale_a",
+    "column.layers.1.soil": {"theta_r": 0, "theta_s": "$theta_s_a", "alpha": 0.01924, "n": 1.5931, "k_s": 33.70},
 }
 PROFILES = ["no_clay", "clay_140", "clay_100", "clay_60", "clay_30"]
 FIXED_DRAINAGE = {"column.bottom.scale": 1} | {f"sweep.profile.{name}.random": None for name in PROFILES}
@@ -122,6 +129,7 @@ def main(weather_1982: str, weather_1976: str) -> None:
         run(weather_1982, FIXED_SOIL),
         run(weather_1982, fixed),
         run(weather_1982, fixed | {"column.accuracy": "fine"}),
+        run(weather_1982, ONLY_A),
     ]
     print_table(
         ["Table 4", *COLUMNS.values()],
