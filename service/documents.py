@@ -73,6 +73,8 @@ def parse(content: bytes | str, limits: Limits) -> Document:
         line = error.problem_mark.line if error.problem_mark else 0
         tabbed = "\t" in "".join(text.split("\n")[line : line + 1])
         cause = f"{error.problem}{'; indent with spaces, not tabs' if tabbed else ''}"
+        if comment := re.search(r"(?m)^[ \t]*(//|/\*)", text):
+            line, cause = text.count("\n", 0, comment.start()), f"a comment starts with #, not {comment[1]}"
         raise InputError([Fault("", f"not valid YAML or JSON: {cause}", line + 1)]) from None
     except (yaml.YAMLError, UnicodeError) as error:
         raise InputError(f"not valid YAML or JSON: {str(error).splitlines()[0]}") from None

@@ -6,9 +6,11 @@ import numpy as np
 
 from vadose.service.faults import Fault, InputError, choices, collected, join
 from vadose.service.files import Files
-from vadose.service.reading.table import Column, Table, key_of
+from vadose.service.reading.table import Column, Table, key_of, spellings
 from vadose.service.scenario import InlineTable, MemberFile
 from vadose.solver.laws import Array
+
+_LABELS = spellings("id index member run sample")
 
 
 class MemberTable:
@@ -36,6 +38,8 @@ class MemberTable:
             if column not in self._columns.values() and not column.keys & ignored:
                 if twin := next((name for name in others if key_of(name) in column.keys), None):
                     self._columns[twin] = column
+                elif column.keys & _LABELS or not table.holds_numbers(column):
+                    table.note(f"left out the column {column.label}, which holds labels or remarks")
                 else:
                     remedy = f"use it, or list it under `ignore`; {choices(column.label, wanted)}".replace(
                         "choose from", "the scenario needs"

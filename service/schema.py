@@ -186,6 +186,8 @@ def _message(error: ErrorDetails) -> str:
         return str(context["error"])
     if kind in ("model_type", "dict_type"):
         return f"must be a mapping of keys to values, not {shown(value)}"
+    if kind in ("too_short", "too_long") and isinstance(value, str):
+        return f"may have at most {context['max_length']:,} characters" if value else "must not be empty"
     if kind == "too_short":
         return f"needs at least {context['min_length']} item{'s' if context['min_length'] > 1 else ''}"
     if kind == "too_long":

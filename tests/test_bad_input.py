@@ -37,6 +37,7 @@ CASES = [
     ({"column.initial": {"theta": 0.5}}, "must be at most theta_s"),
     ({"column.surface": {"type": "head", "head": 0}}, "weather.precipitation: would be ignored"),
     ({"outputs.series": ["drainage"]}, "did you mean drainage_rate?"),
+    ({"name": ""}, "name: must not be empty"),
     ({"members": 10**9}, "max_members"),
     ({"column.numerics.cell_size": 1e-4}, "max_cells"),
     (
@@ -77,11 +78,24 @@ def test_all_faults_come_at_once_with_their_lines(tmp_path):
         ("a: !!python/name:os.getcwd\n", "tags"),
         ("a:\n\tb: 1\n", "not tabs"),
         ("\n\n", "empty"),
+        ('// my field\n{\n"model": "column"}', "a comment starts with #"),
     ],
     ids=lambda value: value[:12],
 )
 def test_bad_yaml(text, message):
     assert message in refusal(text)
+
+
+def test_a_member_table_may_hold_remarks_but_no_unused_numbers():
+    def scenario(text):
+        return column({f"{SOIL}.k_s": "$k_s", "table.file": "m.csv"}) | {"files": {"m.csv": text}}
+
+    remarked = scenario("ID,k_s,Remarks\n1,10.5,checked\n2,25,\n3,80,near the ditch\n")
+    assert list(run(remarked).k_s.values) == [10.5, 25, 80]
+    notes = " ".join(vadose.check(remarked)["notes"])
+    assert "left out the column Remarks" in notes
+    assert "left out the column ID" in notes
+    assert "the column alpha is unused" in refusal(scenario("k_s,alpha\n10.5,0.02\n25,0.03\n"))
 
 
 def test_a_limit_can_be_set(monkeypatch):

@@ -209,6 +209,11 @@ class Table:
     def text(self, column: Column) -> list[str]:
         return [row.cells[column.place] if column.place < len(row.cells) else "" for row in self._rows]
 
+    def holds_numbers(self, column: Column) -> bool:
+        """Whether most of its filled cells start as numbers do."""
+        filled = [cell for cell in self.text(column) if cell.lower() not in _BLANKS]
+        return 2 * sum(bool(_STARTS_AS_VALUE.match(cell)) for cell in filled) > len(filled)
+
     def numbers(self, column: Column, missing_codes: Collection[float] = ()) -> Array:
         """NaN where the value is missing."""
         cells = self.text(column)
