@@ -75,7 +75,7 @@ class PageQuery(BaseModel):
     model_config = ConfigDict(extra="forbid")
 
     limit: int = Field(50, ge=1, le=1000)
-    before: int = Field(2**53, ge=0, le=2**53, description="Where the page starts; `next` fills it in.")
+    before: int | None = Field(None, ge=0, le=2**53, description="Where the page starts; `next` fills it in.")
     status: JobStatus = Field(None)  # type: ignore[arg-type]
 
 
@@ -127,7 +127,7 @@ async def check(request: Request, context: Shared) -> Check:
 async def list_jobs(context: Shared, query: Annotated[PageQuery, Query()]) -> JobPage:
     """The jobs, newest first, a page at a time."""
     matching = [job for job in context.jobs.all() if query.status in (None, job.entry.status)]
-    rest = [job for job in matching if job.entry.number < query.before]
+    rest = [job for job in matching if query.before is None or job.entry.number < query.before]
     page, following = rest[: query.limit], None
     if len(rest) > query.limit:
         following = f"/v1/jobs?limit={query.limit}&before={page[-1].entry.number}" + (

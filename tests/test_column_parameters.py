@@ -41,7 +41,7 @@ RECORD = {
     "weather": {"file": "w.csv", "potential_et": {"method": "hargreaves", "latitude": 52}},
 }
 DAYS = "date,rain,tmin,tmax,rad (MJ/m2/d)\n" + "".join(
-    f"{np.datetime64('2023-05-01') + i},{i % 7},9,21,18\n" for i in range(400)
+    f"{np.datetime64('2023-05-01') + np.timedelta64(i, 'D')},{i % 7},9,21,18\n" for i in range(400)
 )
 CHANGES = [
     ({}, "depth", 60),

@@ -2,8 +2,10 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
+from matplotlib.text import Text
 from processes import vadose_command
 from scenarios import ensemble, run
+from scipy.interpolate import RegularGridInterpolator
 
 import vadose
 
@@ -25,7 +27,7 @@ def store(tmp_path_factory):
 
 
 def texts(figure):
-    return " ".join(text.get_text() for text in figure.findobj(lambda artist: hasattr(artist, "get_text")))
+    return " ".join(text.get_text() for text in figure.findobj(Text))
 
 
 def test_a_histogram_shows_each_cases_members(store):
@@ -45,9 +47,25 @@ def test_a_fan_follows_the_median(store):
 
 
 def test_a_section_shows_the_pooled_mean(store):
-    figure, mean = vadose.plot(store, kind="section", pool="roots"), xr.open_zarr(store).theta.mean("member").values
-    np.testing.assert_allclose(figure.axes[0].collections[0].get_array(), (0.25 * mean[0] + 0.75 * mean[1]).T)
+    figure, mean = vadose.plot(store, kind="section", pool="roots"), xr.open_zarr(store).theta.mean("member").load()
+    days = figure.axes[0].convert_xunits(mean.time.values)
+    pooled = RegularGridInterpolator(
+        (days, [5, 50]), mean.values.T.dot([0.25, 0.75]).T, bounds_error=False, fill_value=None
+    )
+    bands = figure.axes[0].collections[0]
+    for band, low, high in zip(bands.get_paths(), bands.levels[:-1], bands.levels[1:], strict=True):
+        outline = pooled(band.vertices)
+        assert low - 1e-9 <= outline.min() < outline.max() <= high + 1e-9
     assert "depth (cm)" in texts(figure)
+
+
+def test_many_cases_are_split_into_panels():
+    sweep = {"reach": [20, 40, 60], "demand": list(range(1, 12))}
+    changes = {"sweep": sweep, "column.vegetation.root_depth": "$reach", "column.weather.potential_et": "$demand"}
+    results = run(ensemble(3, changes))
+    figure = vadose.plot(results, "transpiration")
+    assert [axes.get_title() for axes in figure.axes] == [f"reach = {depth} cm" for depth in sweep["reach"]]
+    np.testing.assert_allclose(figure.axes[2].lines[0].get_xdata(), results.transpiration[2].median("member"))
 
 
 def test_a_map_shows_one_member():

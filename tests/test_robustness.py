@@ -64,7 +64,7 @@ def test_a_member_does_not_depend_on_its_neighbours():
 
     def solve(which):
         values = {name: numbers[which] for name, numbers in table.items()}
-        return run(column({"table.values": values, "column.layers": layers}))[TOTALS].to_array().values
+        return run(column({"table.values": values, "column.layers": layers}))[TOTALS].to_dataarray().values
 
     everyone, order = solve(slice(None)), random.permutation(37)
     np.testing.assert_array_equal(solve(order), everyone[:, order])

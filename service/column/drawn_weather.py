@@ -123,7 +123,7 @@ def starts_in_each_year(clock: Clock, first: np.datetime64, last: np.datetime64)
     """The run's start, moved to each year in which the whole run lies within a record."""
     assert clock.start is not None
     month = clock.start.astype("M8[M]")
-    years = np.arange(first.astype("M8[Y]"), last.astype("M8[Y]") + 1)
+    years = np.arange(first.astype("M8[Y]"), last.astype("M8[Y]") + np.timedelta64(1, "Y"))
     starts = (years + (month - month.astype("M8[Y]"))).astype("M8[s]") + (clock.start - month)
     starts = starts[(starts >= first) & (starts + clock.length <= last)]
     if not len(starts):

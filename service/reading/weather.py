@@ -138,7 +138,9 @@ class WeatherFile:
             self.step = DAY
 
     def _ends(self, starts: np.ndarray) -> np.ndarray:
-        return (starts.astype("M8[M]") + 1).astype("M8[s]") if self._monthly else starts + self.step
+        if self._monthly:
+            return (starts.astype("M8[M]") + np.timedelta64(1, "M")).astype("M8[s]")
+        return starts + self.step
 
     @property
     def span(self) -> tuple[np.datetime64, np.datetime64]:

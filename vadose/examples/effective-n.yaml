@@ -1,6 +1,6 @@
 # Figs. 5, 7 and 8 of Zhu & Mohanty (2002), from their Table 1 (after Schaap & Leij 1998). They tabulate log n but
-# draw n − 1 as lognormal, so its figures here give n the tabulated mean and variance. For the horizontal flux: --set
-# 'outputs.heights=[9,18,36,72,144]'
+# draw n − 1 as lognormal, so its figures here give n the tabulated mean and variance.
+# For the horizontal flux: --set 'outputs.heights=[9,18,36,72,144]'
 version: 1
 name: effective-n
 description: The effective n of twelve textures in which k_s and n vary (Zhu & Mohanty 2002)

@@ -1,5 +1,6 @@
-# For data of your own, leave out the reference and give the observations as {variable: evapotranspiration_rate, file:
-# et.csv}. Afterwards, `vadose forward fit.zarr` prints an ensemble that draws the parameters with their uncertainty.
+# For data of your own, leave out the reference and give the observations as
+# {variable: evapotranspiration_rate, file: et.csv}.
+# Afterwards, `vadose forward fit.zarr` prints an ensemble that draws the parameters with their uncertainty.
 version: 1
 name: fit
 description: Find alpha, k_s and theta_s again from synthetic evapotranspiration

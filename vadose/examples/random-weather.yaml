@@ -1,5 +1,6 @@
-# Each member has its own synthetic storms. To fit them to a record, give the weather as {file: weather.csv, draw:
-# storms}; to take one real year for each member, as {file: weather.csv, draw: years}.
+# Each member has its own synthetic storms.
+# To fit them to a record, give the weather as {file: weather.csv, draw: storms}.
+# To take one real year for each member, give it as {file: weather.csv, draw: years}.
 version: 1
 name: random-weather
 description: A summer of random storms on a loam, with its water content in depth and time

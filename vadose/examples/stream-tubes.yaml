@@ -1,5 +1,5 @@
-# Figs. 1, 2 and 4 of Zhu & Mohanty (2002). Their |R|² of 0.1 is a correlation of 0.316. To see the flux: vadose plot
-# stream-tubes.zarr
+# Figs. 1, 2 and 4 of Zhu & Mohanty (2002). Their |R|² of 0.1 is a correlation of 0.316.
+# To see the flux: vadose plot stream-tubes.zarr
 version: 1
 name: stream-tubes
 description: Steady flux on an 800 m pixel of loam, after Zhu & Mohanty (2002)
