@@ -2,12 +2,12 @@
 
 from typing import Any
 
-from fastapi import FastAPI
+from fastapi import Depends, FastAPI
 from fastapi.openapi.utils import get_openapi
 from pydantic.json_schema import models_json_schema
 
 from vadose.api import job_routes, pages, problems, result_routes, service_routes, store_route
-from vadose.api.context import Context
+from vadose.api.context import Context, refuse_ignored_parameters
 from vadose.api.guard import Guard
 from vadose.service.catalogue import Catalogue
 from vadose.service.scenario import Scenario
@@ -29,7 +29,9 @@ def create_app(jobs: Jobs, examples: Catalogue, token: str | None) -> FastAPI:
         responses=problems.documented(401, 403),
     )
     app.state.context = Context(jobs, examples)
-    for module in (job_routes, result_routes, store_route, service_routes, pages):
+    for module in (job_routes, result_routes):
+        app.include_router(module.router, dependencies=[Depends(refuse_ignored_parameters)])
+    for module in (store_route, service_routes, pages):
         app.include_router(module.router)
     problems.install(app)
     app.add_middleware(Guard, token=token, limits=jobs.limits)

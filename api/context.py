@@ -2,7 +2,8 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Annotated, Any, TypeVar
+from functools import cache
+from typing import Annotated, Any, TypeVar, get_origin, get_type_hints
 
 import anyio
 from fastapi import Depends, Path, Request
@@ -38,6 +39,25 @@ class Context:
             return result
 
         return await anyio.to_thread.run_sync(run, limiter=self.queries)
+
+
+async def refuse_ignored_parameters(request: Request) -> None:
+    """FastAPI drops those that a route does not take, and all but the last of a repeated one."""
+    fields = _query_fields(request.scope["endpoint"])
+    for name in request.query_params:
+        if not fields:
+            raise InputError("would be ignored: this route takes no query parameters", name)
+        if (
+            name in fields
+            and get_origin(fields[name].annotation) is not list
+            and request.query_params.getlist(name)[1:]
+        ):
+            raise InputError("is given twice", name)
+
+
+@cache
+def _query_fields(endpoint: Callable[..., Any]) -> dict[str, Any]:
+    return getattr(get_type_hints(endpoint).get("query"), "model_fields", {})
 
 
 async def _context(request: Request) -> Context:

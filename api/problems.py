@@ -66,6 +66,8 @@ def install(app: FastAPI) -> None:
 
     @app.exception_handler(RequestValidationError)
     async def bad_request(request: Request, error: RequestValidationError) -> JSONResponse:
+        if isinstance(error.body, bytes):
+            return problem(422, "the body must be JSON, sent with `Content-Type: application/json`")
         faults = [
             Fault(
                 join(*item["loc"][1:]),

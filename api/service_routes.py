@@ -39,6 +39,7 @@ class Example(BaseModel):
     description: str
 
 
+@router.head("/health", include_in_schema=False)
 @router.get("/health", responses=documented(503))
 async def health(context: Shared) -> Health:
     """`ok`, or `degraded` while there is no worker: jobs are then accepted, and wait. Needs no token."""

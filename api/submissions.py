@@ -49,6 +49,10 @@ REQUEST_BODY: dict[str, Any] = {
 }
 
 
+def _has_lost_its_lines(body: bytes) -> bool:
+    return b"model:" in body and b"\n" not in body and b"\r" not in body and not body.lstrip().startswith(b"{")
+
+
 @dataclass(frozen=True)
 class Submission:
     scenario: bytes
@@ -61,7 +65,10 @@ class Submission:
         try:
             if request.headers.get("content-type", "").lower().startswith("multipart/form-data"):
                 return await cls._of_form(request, limits)
-            return cls(await request.body(), {})
+            body = await request.body()
+            if "urlencoded" in request.headers.get("content-type", "") and _has_lost_its_lines(body):
+                raise InputError("the scenario has lost its line ends; with curl, use --data-binary in place of -d")
+            return cls(body, {})
         except ClientDisconnect:
             raise HTTPException(400, "the body ended early") from None
 
@@ -77,8 +84,10 @@ class Submission:
                 content = await part.read() if isinstance(part, UploadFile) else part.encode(errors="replace")
                 if field == "scenario":
                     scenarios.append(content)
-                elif not isinstance(part, UploadFile) or not part.filename or part.filename in files:
-                    raise InputError(f"the form's part {shown(field)} must be a file with a name of its own")
+                elif not isinstance(part, UploadFile) or not part.filename:
+                    raise InputError(f"the form's part {shown(field)} must be a named file; with curl, write @NAME")
+                elif part.filename in files:
+                    raise InputError(f"the form holds two files called {shown(part.filename)}; rename one")
                 else:
                     files[part.filename] = content
         finally:

@@ -41,11 +41,11 @@ class Files:
             raise InputError("must map each file's name to its text", "files")
         for name, content in documents.items():
             try:
-                self._attached[name] = (
-                    content.encode() if isinstance(content, str) else base64.b64decode(content["base64"])
-                )
+                decoded = content.encode() if isinstance(content, str) else base64.b64decode(content["base64"])
             except (TypeError, KeyError, ValueError, binascii.Error):
                 raise InputError("must be the file's text, or {base64: …}", join("files", name)) from None
+            if self._attached.setdefault(name, decoded) != decoded:
+                raise InputError("a different file of this name was uploaded too; leave one out", join("files", name))
 
     @property
     def unused(self) -> list[str]:

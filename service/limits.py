@@ -3,7 +3,7 @@
 import os
 from dataclasses import dataclass, fields
 
-from vadose.service.faults import InputError, shown
+from vadose.service.faults import InputError, choices, shown
 
 
 @dataclass(frozen=True)
@@ -26,9 +26,11 @@ class Limits:
 
     @classmethod
     def from_environment(cls) -> "Limits":
-        values = {}
-        for field in fields(cls):
-            variable = f"VADOSE_{field.name.upper()}"
+        values, known = {}, [f"VADOSE_{field.name.upper()}" for field in fields(cls)]
+        for variable in os.environ:
+            if variable.startswith("VADOSE_MAX_") and variable not in known:
+                raise InputError(f"is no limit; {choices(variable, known)}", variable)
+        for field, variable in zip(fields(cls), known, strict=True):
             if text := os.environ.get(variable):
                 try:
                     values[field.name] = int(float(text))

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from vadose.service.plan import standard_error_reached, until_of
 from vadose.service.results import Counts, Results
 from vadose.service.selection import label_text
 from vadose.solver.status import Status
@@ -17,9 +18,20 @@ def failures(status: np.ndarray) -> dict[str, int]:
     return {code.name.lower(): int(counts[code]) for code in Status if counts[code]}
 
 
+def _missed_target(results: Results) -> list[str]:
+    until = until_of(results)
+    if until is None or Counts.of(results.status()).pending:
+        return []
+    if (error := standard_error_reached(results, until)) <= until.standard_error:
+        return []
+    return [
+        f"the standard error of {until.variable} is {error:.3g}; the target of {until.standard_error:g} is not reached"
+    ]
+
+
 def warnings_of(results: Results) -> list[str]:
     """What the variables that carry a `warning` have to say, and of how many members or cases."""
-    found = []
+    found = _missed_target(results)
     for name in results.variables:
         about, own = results.array(name).attrs, results.own_dims(name)
         if "warning" not in about:

@@ -31,6 +31,8 @@ def next_round(store: ResultStore, reduced: bool) -> Round:
     if not len(pending) and (members := _members_needed(store)) > store.members:
         return next_round(store.grown(members), reduced)
     if len(pending):
+        # All sweep cases advance together, so that a running job's statistics cover each of them.
+        pending = pending[np.argsort(pending % store.block_grid[-1], kind="stable")]
         tasks = _tile_tasks(store, pending) or [Task("solve", int(block)) for block in pending]
     else:
         tasks = (

@@ -1,5 +1,7 @@
 """Results as statistics and plots read them, from a store or from an xarray Dataset."""
 
+import contextlib
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -12,6 +14,14 @@ if TYPE_CHECKING:
     import xarray
 
 Region = tuple[Any, ...]
+
+
+@contextlib.contextmanager
+def naming_damage(variable: str) -> Iterator[None]:
+    try:
+        yield
+    except RuntimeError as error:  # as the codecs report it
+        raise OSError(f"a chunk of {variable} is damaged ({error}); restore the store, or run it anew") from error
 
 
 @dataclass(frozen=True)
@@ -73,7 +83,8 @@ class Results:
         return weights / weights.sum()
 
     def status(self, region: Region = (...,)) -> np.ndarray:
-        return np.asarray(self.array("status")[region])
+        with naming_damage("status"):
+            return np.asarray(self.array("status")[region])
 
 
 class _DatasetArray:

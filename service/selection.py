@@ -11,7 +11,7 @@ import numpy as np
 from vadose.service.faults import InputError, choices, shown
 from vadose.service.limits import Limits
 from vadose.service.reading.dates import date_text
-from vadose.service.results import Counts, Results
+from vadose.service.results import Counts, Results, naming_damage
 from vadose.solver.laws import Array
 from vadose.solver.status import Status
 
@@ -93,7 +93,8 @@ def selections_in(texts: Sequence[str]) -> dict[str, str]:
 def index_of(label: Any, labels: np.ndarray, dim: str) -> int:
     try:
         if labels.dtype.kind == "M":
-            matches = labels == np.datetime64(label)
+            moment = np.datetime64(label)
+            matches = (labels == moment) & (moment.dtype not in ("M8[Y]", "M8[M]"))  # a month is not its first day
         else:
             matches = (
                 labels == str(label)
@@ -122,6 +123,7 @@ class Selection:
         usable = [name for name in store.variables if "member" in store.dims(name) and name != "status"]
         if variable not in usable:
             cause = "has no value for each member" if variable in store.variables else "is not in the results"
+            cause = "holds codes, which every answer counts under `members`" if variable == "status" else cause
             raise InputError(f"{shown(variable)} {cause}; {choices(variable, usable)}", "variable")
         self.store, self.variable, self.array, self.dims = store, variable, store.array(variable), store.dims(variable)
         self.limits, select = limits or Limits.from_environment(), select or {}
@@ -201,17 +203,18 @@ class Selection:
         return self.boxes(self.box_shape(), range(len(self.dims)))
 
     def read(self, box: Box) -> Array:
-        """NaN for a member that is not solved."""
-        solved = self.status[box[: self.member_axis + 1]] == Status.SOLVED
-        if not solved.any():
+        """NaN for a member that is not solved; or, for the time of failure, one that has not failed."""
+        status = self.status[box[: self.member_axis + 1]]
+        counted = status > Status.SOLVED if self.variable == "failure_time" else status == Status.SOLVED
+        if not counted.any():
             return np.full([part.stop - part.start for part in box], np.nan)
-        values = self.array[
-            tuple(
-                slice(whole.start + part.start, whole.start + part.stop)
-                for whole, part in zip(self.ranges, box, strict=True)
-            )
-        ]
-        values[~solved] = np.nan
+        region = tuple(
+            slice(whole.start + part.start, whole.start + part.stop)
+            for whole, part in zip(self.ranges, box, strict=True)
+        )
+        with naming_damage(self.variable):
+            values = self.array[region]
+        values[~counted] = np.nan
         return np.asarray(values)
 
     @staticmethod

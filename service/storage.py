@@ -20,6 +20,11 @@ def is_remote(location: str) -> bool:
     return "://" in location
 
 
+def is_served(location: str) -> bool:
+    """Whether it is reached over HTTP, where it can only be read."""
+    return location.startswith(("http://", "https://"))
+
+
 class _DurableStore(LocalStore):
     """Writes reach the disk before they count as done, so that no power cut leaves a status without its data."""
 
@@ -45,12 +50,14 @@ class _DurableStore(LocalStore):
             raise
 
 
-def open_storage(location: str) -> Store:
+def open_storage(location: str, token: str | None = None) -> Store:
     if not is_remote(location):
         return _DurableStore(location)
     try:
         # Listings change under a running job, so none may be remembered.
-        options = {"use_listings_cache": False} if location.startswith("s3://") else {}
+        options: dict[str, Any] = {"use_listings_cache": False} if location.startswith("s3://") else {}
+        if token and is_served(location):
+            options["headers"] = {"Authorization": f"Bearer {token}"}
         return FsspecStore.from_url(location, storage_options=options)
     except ImportError:
         raise InputError(f'{location} needs the S3 extra: install vadose with `pip install ".[s3]"`') from None

@@ -26,6 +26,7 @@ from vadose.solver.status import Status
 # Inside an array's folder, where no zarr reader looks.
 _CLAIM_KEY = "status/claim"
 LOCK_FILE = "status/lock"
+_REFUSALS: dict[Any, str] = {401: "VADOSE_TOKEN is not the server's token", 410: "its job was deleted"}
 # The limits were checked when the job was accepted; a worker's own settings must not refuse it.
 NO_LIMITS = Limits(**{field.name: 2**62 for field in fields(Limits)})
 
@@ -35,8 +36,8 @@ class NotClaimed(Exception):
 
 
 class ResultStore(Results):
-    def __init__(self, location: str) -> None:
-        self.location, self.storage = location, storage.open_storage(location)
+    def __init__(self, location: str, token: str | None = None) -> None:
+        self.location, self.storage = location, storage.open_storage(location, token)
         try:
             root = (
                 storage.read_key(self.storage, ROOT_KEY)
@@ -47,6 +48,11 @@ class ResultStore(Results):
             version = self.attributes.get("vadose_format")
         except (ValueError, AttributeError):
             version = None
+        except Exception as error:
+            if not storage.is_served(location):
+                raise
+            status = getattr(error, "status", None)
+            raise InputError(f"{location} can't be read: {_REFUSALS.get(status, error)}") from None
         if not isinstance(version, int):
             raise InputError(
                 f"{location} {'is not a vadose store' if storage.holds_anything(location) else 'does not exist'}"

@@ -101,6 +101,8 @@ def test_a_member_table_may_hold_remarks_but_no_unused_numbers():
 def test_a_limit_can_be_set(monkeypatch):
     monkeypatch.setenv("VADOSE_MAX_MEMBERS", "30")
     assert "max_members = 30 (set by VADOSE_MAX_MEMBERS)" in refusal(ensemble(31))
+    monkeypatch.setenv("VADOSE_MAX_MEMBER", "30")
+    assert "did you mean VADOSE_MAX_MEMBERS?" in refusal(column())
 
 
 def test_units_and_yaml_numbers_are_read():

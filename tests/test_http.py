@@ -3,7 +3,8 @@ import json
 import httpx
 import numpy as np
 import pytest
-from scenarios import assert_same_bits, column, ensemble, lengthy, run
+from processes import vadose_command, wait_for
+from scenarios import assert_same_bits, changed, column, ensemble, lengthy, run
 from test_store import SWEPT
 
 
@@ -60,6 +61,9 @@ def test_the_server_opens_no_path_but_takes_an_upload(server, tmp_path):
     job = server.http.post("/v1/jobs", files=form).headers["Location"]
     server.ended(job)
     assert server.results(job).precipitation.item() == 8
+    rival = column({"column.weather": {"file": "w.csv"}}) | {"files": {"w.csv": text.replace("7", "9")}}
+    form["scenario"] = (None, json.dumps(rival))
+    assert "uploaded too" in problem(server.http.post("/v1/jobs", files=form), 422)
 
 
 @pytest.mark.parametrize(
@@ -82,6 +86,33 @@ def test_unknown_things_get_problem_details(server, job):
     problem(server.http.put("/v1/jobs"), 405)
     assert "did you mean drainage" in problem(server.http.get(f"{job}/moments?variable=dranage"), 422)
     assert "bns" in problem(server.http.get(f"{job}/histogram?variable=drainage&bns=3"), 422)
+
+
+def test_no_part_of_a_request_is_dropped(server, job):
+    assert "members: would be ignored" in problem(server.http.post("/v1/jobs?members=5", json=column()), 422)
+    assert "twice" in problem(server.http.get(f"{job}/moments?variable=drainage&variable=runoff"), 422)
+    as_curl = {"Content-Type": "application/x-www-form-urlencoded"}
+    assert "--data-binary" in problem(
+        server.http.post("/v1/jobs", content="name: amodel: column", headers=as_curl), 422
+    )
+    assert "Content-Type" in problem(server.http.post(f"{job}/extend", content='{"members": 9}', headers=as_curl), 422)
+
+
+def test_a_month_is_not_taken_for_its_first_day(server):
+    moments = server.finished(column({"outputs.series": ["drainage_rate"]})) + "/moments?variable=drainage_rate"
+    assert server.http.get(f"{moments}&select=time=2024-05-01").json()["count"] == 1
+    assert "time has no" in problem(server.http.get(f"{moments}&select=time=2024-05"), 422)
+
+
+def test_a_missed_target_is_a_warning(server):
+    job = server.finished(ensemble(8, {"until": {"variable": "drainage", "standard_error": 1e-9, "max_members": 16}}))
+    assert "is not reached" in server.http.get(f"{job}/variables").json()["warnings"][0]
+
+
+def test_a_damaged_chunk_is_named(server):
+    job = server.finished(column())
+    (server.store(job) / "drainage/c/0").write_bytes(b"cut short")
+    assert "drainage is damaged" in problem(server.http.get(f"{job}/moments?variable=drainage"), 503)
 
 
 def test_foreign_hosts_and_origins_are_refused(server):
@@ -122,6 +153,28 @@ def test_a_small_job_passes_a_huge_one_which_can_be_read_cancelled_and_deleted(s
     problem(server.http.get(f"{huge}/results.zarr/drainage/c/0"), 410)
 
 
+def test_all_cases_of_a_running_sweep_advance_together(server):
+    job = server.submit(
+        changed(lengthy(100_000), {"sweep.reach": [20, 40, 60], "column.vegetation.root_depth": "$reach"})
+    )
+    pooled = f"{job}/moments?variable=drainage&pool=reach"
+    answer = wait_for(lambda: (reply := server.http.get(pooled).json())["mean"] is not None and reply)
+    server.http.delete(job)
+    assert answer["members"]["solved"] < 100_000
+
+
+def test_cancelling_frees_a_worker_from_a_task_of_hours(processes):
+    server = processes.server("--workers=1")
+    server.finished(column())
+    (worker,) = server.process.children()
+    busy = worker.cpu_times().user + 1
+    job = server.submit(column({"column.numerics": {"cell_size": 0.02, "max_step": 3e-7}}))
+    wait_for(lambda: worker.cpu_times().user > busy)
+    assert server.http.post(f"{job}/cancel").json()["status"] == "cancelled"
+    server.finished(column())
+    assert server.results(job).status.item() == 0
+
+
 def test_cancel_resume_and_extend_give_the_bits_of_one_run(server):
     job = server.submit(lengthy(2000))
     server.under_way(job)
@@ -140,6 +193,8 @@ def test_retry_solves_the_failed_members(server):
         server.http.get(f"{job}/variables").json()["failures"]["step_budget_spent"]
         == server.state(job)["members"]["failed"]
     )
+    times = server.http.get(f"{job}/moments?variable=failure_time").json()
+    assert times["mean"] == pytest.approx(server.results(job).failure_time.mean().item())
     assert server.http.post(f"{job}/retry").status_code == 202
     assert server.ended(job)["members"]["solved"] == 20
     assert "no failed members" in problem(server.http.post(f"{job}/retry"), 409)
@@ -161,6 +216,10 @@ def test_a_token_guards_every_data_route_and_limits_are_named(processes):
     server = processes.server(env=settings)
     job = server.finished(column())
     assert server.results(job).status.item() == 1
+    address = f"{server.url}{job}/results.zarr"
+    assert "1 of 1" in vadose_command("show", address, env={"VADOSE_TOKEN": "secret"}).stdout
+    assert "not the server's token" in vadose_command("show", address).stderr
+    assert "can only be read" in vadose_command("retry", address).stderr
     for path, methods in httpx.get(f"{server.url}/openapi.json").json()["paths"].items():
         for method in methods if path not in ("/health", "/v1/schema") else ():
             url = server.url + path.format(id=job.rpartition("/")[2], key="zarr.json", name="hupsel")

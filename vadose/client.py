@@ -135,7 +135,10 @@ class Client:
                 f"{self.url} is not a vadose server: it answers {response.status_code} to {response.request.url.path}"
             )
         if response.status_code == 401:
-            raise InputError("the server needs its token: set VADOSE_TOKEN, or give it to the Client", "token")
+            cause = "refuses this token" if self._headers else "needs its token"
+            raise InputError(f"the server {cause}: set VADOSE_TOKEN, or give it to the Client", "token")
+        if response.status_code == 404:
+            raise InputError(f"{response.request.url}: {body['detail']}")
         if response.status_code >= 500 or response.status_code == 429:
             raise RunError(body["detail"])
         raise InputError([Fault(error["path"], error["message"]) for error in body.get("errors", [])] or body["detail"])

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from vadose.queries import Names, listed
+from vadose.queries import Names, listed, store_at
 from vadose.saving import FilePath, plot, refuse_to_replace, save_text
 from vadose.service.documents import leaves
 from vadose.service.export import csv_text, heading
@@ -18,7 +18,6 @@ from vadose.service.limits import Limits
 from vadose.service.scaling import analyses
 from vadose.service.scaling.findings import Findings
 from vadose.service.scaling.measurements import Sheet, open_sheets
-from vadose.service.store import ResultStore
 
 if TYPE_CHECKING:
     import xarray
@@ -124,7 +123,7 @@ def forward(store: FilePath, *, select: Mapping[str, Any] | None = None) -> dict
     """A scenario that draws a fit's parameters with their uncertainty. `select` names one case of each sweep axis."""
     if not isinstance(store, str | os.PathLike):
         raise InputError("needs the fit's store, which holds its files: give `out` to the run")
-    results = ResultStore(os.fspath(store).rstrip("/"))
+    results = store_at(store)
     scenario = forward_scenario(results, select or {})
     named = {value for path, value in leaves(scenario) if path.endswith(".file")}
     return scenario | as_attachments({name: content for name, content in results.files.items() if name in named})

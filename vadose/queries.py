@@ -1,6 +1,7 @@
 """Statistics in Python. Each takes a store's path or address, or a Dataset from `vadose.run`."""
 
 import os
+import re
 import warnings
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, TypeAlias, Union
@@ -23,11 +24,14 @@ Names: TypeAlias = str | Sequence[str]
 
 
 def results_of(source: Source) -> Results:
-    return (
-        ResultStore(os.fspath(source).rstrip("/") or "/")
-        if isinstance(source, str | os.PathLike)
-        else DatasetResults(source)
-    )
+    return store_at(source) if isinstance(source, str | os.PathLike) else DatasetResults(source)
+
+
+def store_at(place: str | os.PathLike[str]) -> ResultStore:
+    """The token goes only to a job's address, and only to one that the user has named in person."""
+    location = os.fspath(place).rstrip("/") or "/"
+    is_job = re.search(r"/v1/jobs/\w+/results\.zarr$", location)
+    return ResultStore(location, os.environ.get("VADOSE_TOKEN") if is_job else None)
 
 
 def warn_of_trouble(results: Results) -> None:

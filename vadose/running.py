@@ -92,6 +92,8 @@ def check(scenario: ScenarioSource, *, set: Mapping[str, Any] | None = None) -> 
 
 def location_of(store: StorePath) -> str:
     name = os.fspath(store)
+    if storage.is_served(name):
+        raise InputError(f"{name} can only be read; a server's job has the routes /extend and /retry")
     return name.rstrip("/") if storage.is_remote(name) else str(Path(name).expanduser().resolve())
 
 

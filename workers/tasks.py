@@ -2,6 +2,7 @@
 
 import contextlib
 import threading
+from collections.abc import Iterator
 from functools import lru_cache
 
 from vadose.service.blocks import Task, perform
@@ -9,8 +10,10 @@ from vadose.service.results import Counts
 from vadose.service.store import NotClaimed, ResultStore, is_claimed
 from vadose.service.version import build
 from vadose.solver.cache import mark_compiled
+from vadose.solver.stopping import STOP_FLAG, Stopped, lowered_flag
 
 _BUILD = build()  # as imported: an upgrade on disk does not change a running worker
+_WATCH_SECONDS = 3
 _opening = threading.Lock()
 
 
@@ -24,6 +27,25 @@ def _open(location: str, claim: str) -> ResultStore:
     store.required_claim = claim
     store.study  # noqa: B018 - read once, under the lock
     return store
+
+
+@contextlib.contextmanager
+def _stopping_when_unclaimed(location: str, claim: str) -> Iterator[None]:
+    """dask can't stop a running task, so a long one looks now and then whether its job is still wanted."""
+    flag, ended = lowered_flag(), threading.Event()
+
+    def watch() -> None:
+        while not flag[0] and not ended.wait(_WATCH_SECONDS):
+            with contextlib.suppress(Exception):  # storage that is away for a moment is no reason to stop
+                flag[0] = not is_claimed(location, claim)
+
+    threading.Thread(target=watch, daemon=True).start()
+    previous = STOP_FLAG.set(flag)
+    try:
+        yield
+    finally:
+        ended.set()
+        STOP_FLAG.reset(previous)
 
 
 def run_task(wanted_build: str, location: str, claim: str, stage: str, block: int, tile: int) -> tuple[int, int] | None:
@@ -42,8 +64,9 @@ def run_task(wanted_build: str, location: str, claim: str, stage: str, block: in
     with _opening:
         store = _open(location, claim)
     try:
-        counts: Counts | None = perform(store, Task(stage, block, tile))  # type: ignore[arg-type]
-    except NotClaimed:
+        with _stopping_when_unclaimed(location, claim):
+            counts: Counts | None = perform(store, Task(stage, block, tile))  # type: ignore[arg-type]
+    except (NotClaimed, Stopped):
         raise WorkerUnfit(address, unseen) from None
     with contextlib.suppress(OSError):
         mark_compiled(store.attributes["model"])

@@ -94,6 +94,7 @@ def run_members(
     outputs: Outputs,
     tables: np.ndarray,
     all_settings: np.ndarray,
+    stop: np.ndarray,
 ) -> None:
     """Solve the members in `queue`, at least one for each lane, whose grids all have `len(nodes)` nodes."""
     settings, taken, running = all_settings[0], 0, 0
@@ -121,7 +122,7 @@ def run_members(
             if new_interval:
                 enter_interval(lane, index, nodes, inputs, tables, settings)
                 plan_step(lane, settings)
-        if running == 0:
+        if running == 0 or stop[0]:
             return
 
         begin_steps(nodes, lanes, settings)

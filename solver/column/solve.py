@@ -9,6 +9,7 @@ from vadose.solver.column.kernel import run_members
 from vadose.solver.column.problem import BALANCE, EFFORT, Numerics, Problem, Solution
 from vadose.solver.column.state import LANE, SETTINGS, SOIL, Inputs, Outputs, aligned_nodes
 from vadose.solver.status import Status
+from vadose.solver.stopping import STOP_FLAG, Stopped
 from vadose.solver.tables import distinct_rows, tabulate
 from vadose.solver.vectors import LANES
 
@@ -74,7 +75,7 @@ def solve(problem: Problem, numerics: Numerics) -> Solution:
     root_nodes = np.minimum(((depths < geometries[:, 1:2]) & (depths > 0)).sum(axis=1) + 3, node_counts)
     root_nodes[geometries[:, 1] == 0] = 0
 
-    unsolved = np.arange(count)
+    unsolved, stop = np.arange(count), STOP_FLAG.get()
     for attempt in _ATTEMPTS:
         effort["attempts"][unsolved] += 1
         for nodes in np.unique(effort["nodes"][unsolved]):
@@ -82,7 +83,9 @@ def solve(problem: Problem, numerics: Numerics) -> Solution:
             settings = _settings(problem, numerics, attempt, nodes, root_nodes[grid_of_member[queue]].max())
             # A lane without a member would compute on nonsense, and slow the others down; it repeats one instead.
             queue = np.resize(queue, max(len(queue), LANES))
-            run_members(queue, aligned_nodes(nodes), np.zeros(LANES, LANE), inputs, outputs, tables, settings)
+            run_members(queue, aligned_nodes(nodes), np.zeros(LANES, LANE), inputs, outputs, tables, settings, stop)
+            if stop[0]:
+                raise Stopped
         leaks = ~(np.abs(_balance_error(outputs)) < BALANCE_TOLERANCE)
         effort["status"][leaks & (effort["status"] == Status.SOLVED)] = Status.BALANCE_NOT_CLOSED
         unsolved = np.flatnonzero(effort["status"] != Status.SOLVED)

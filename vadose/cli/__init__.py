@@ -26,7 +26,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if hasattr(options, "scheduler") and not (options.scheduler or os.environ.get("VADOSE_SCHEDULER")):
             local.start_early()
         return int(getattr(import_module(f"vadose.cli.{module}"), function)(options) or 0)
-    except (InputError, RunError) as error:
+    except BrokenPipeError:  # the reader, such as `head`, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except (InputError, RunError, OSError) as error:
         from vadose.terminal import say
 
         count = len(error.faults) if isinstance(error, InputError) else 1
@@ -35,9 +38,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         print("Stopped." + getattr(options, "after_interrupt", ""), file=sys.stderr)
         return _INTERRUPTED
-    except BrokenPipeError:  # the reader, such as `head`, has seen enough
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 0
     finally:
         local.stop_unused()
         gc.freeze()  # or the interpreter's last collection takes half a second

@@ -82,8 +82,7 @@ def print_summary(results: Results, timing: str = "") -> None:
         _print_first_failure(results, status)
     if (until := until_of(results)) and counts.solved:
         error = standard_error_reached(results, until)
-        verdict = "reached" if error <= until.standard_error else "NOT reached"
-        print(f"Standard error of {until.variable}: {error:.3g}; the target of {until.standard_error:g} is {verdict}")
+        print(f"Standard error of {until.variable}: {error:.3g}, for a target of {until.standard_error:g}")
 
     groups: dict[tuple[str, ...], list[str]] = {}
     for name in results.listed("headline_variables") if counts.solved else ():
