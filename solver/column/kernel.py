@@ -15,6 +15,7 @@ from vadose.solver.column.stepping import (
     begin_steps,
     has_converged,
     is_too_coarse,
+    leans_on_a_drier_step,
     plan_step,
     step_error,
 )
@@ -50,6 +51,9 @@ def _judge_iteration(
     lane.iterations += 1
     ends_interval = lane.step == lane.time_left
     is_last = ends_interval and lane.interval == len(inputs.times) - 1
+    if leans_on_a_drier_step(lane):
+        lane.implicitness = 1.0
+        return False
     is_doubtful = has_doubtful_runoff(lane, index, nodes[0], settings.gravity) or nodes[0].wetness[index] > _BURSTING
     if is_doubtful or not has_converged(lane, settings, is_last):
         # A saturated zone can grow by only one node an iteration, however short the step. That is progress.

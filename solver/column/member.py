@@ -66,7 +66,7 @@ def load_member(
     lane.interval = lane.report = lane.failures = lane.steps = lane.sweeps = lane.status = 0
     lane.infiltration = lane.runoff = lane.evaporation = lane.transpiration = lane.drainage = 0.0
     lane.rain = lane.potential_evaporation = lane.potential_transpiration = lane.surface = lane.bottom = 0.0
-    lane.runoff_rate = lane.evaporation_rate = lane.pond = lane.trial_pond = 0.0
+    lane.runoff_rate = lane.evaporation_rate = lane.pond = lane.trial_pond = lane.was_running_off = 0.0
     lane.commit = lane.flux_age = lane.drying_demand = 0.0
     lane.evaporation_share = lane.uptake_boost = lane.growth = 1.0
     lane.root_depth, lane.anchor = -1.0, last

@@ -72,3 +72,9 @@ def spread_roots(nodes: np.ndarray, lane: int, root_nodes: int, root_depth: floa
             share = profile[left] + (position - left) * (profile[left + 1] - profile[left])
         nodes[i].root_share[lane] = share - above
         above = share
+        if i + 1 < len(nodes) and nodes[i].inverse_spacing[lane] == 0.0:
+            # The node on a boundary has the head of the layer below, and its roots would drink from that layer. As
+            # far as none reach into it, they move up a node, so that the water has to rise through their own soil.
+            reach = min(max((root_depth - base) / nodes[i + 1].thickness[lane], 0.0), 1.0)
+            nodes[i - 1].root_share[lane] += (1 - reach) * nodes[i].root_share[lane]
+            nodes[i].root_share[lane] *= reach

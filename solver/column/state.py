@@ -40,7 +40,7 @@ LANE = record(
     # The surface.
     "pond trial_pond driest_wetness set_wetness evaporation_share drying_demand "
     "inflow_now inflow_slope surface_change surface_excess surface_floor surface_ceiling infiltration_rate "
-    "runoff_rate evaporation_rate "
+    "runoff_rate evaporation_rate was_running_off "
     # The bottom: its flux depends on the wetness of node `anchor`.
     "outflow_now outflow_slope anchor anchor_offset "
     # What an iteration found.

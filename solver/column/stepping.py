@@ -44,6 +44,12 @@ def is_too_coarse(lane: Record) -> bool:
 
 
 @inlined
+def leans_on_a_drier_step(lane: Record) -> bool:
+    """Whether runoff begins in a step that still counts the fluxes from before it. They would hold the water back."""
+    return lane.runoff_rate > 0 and not lane.was_running_off and lane.implicitness < 1
+
+
+@inlined
 def update_tolerance(lane: Record, settings: Record) -> None:
     lane.tolerance = settings.tolerance * min(lane.moved / _FULL_TOLERANCE_AT, 1.0)
 
@@ -56,7 +62,7 @@ def accept_step(lane: Record, settings: Record) -> None:
     lane.evaporation += step * lane.evaporation_rate
     lane.transpiration += step * transpiration
     lane.drainage += step * lane.drainage_rate
-    lane.pond = lane.trial_pond
+    lane.pond, lane.was_running_off = lane.trial_pond, lane.runoff_rate > 0
     lane.moved += step * max(lane.largest_flux, abs(lane.infiltration_rate), transpiration)
     lane.time_left -= step
     lane.flux_age = (1 - lane.implicitness) * (step + lane.flux_age)
