@@ -135,7 +135,9 @@ def _shared_coordinate(dim: str, candidates: list[Any]) -> Coordinate:
         ):
             return options[0]
     raise InputError(
-        f"the sweep's cases differ in their `{dim}` dimension, so their results don't fit one store", "sweep"
+        f"the sweep's cases differ in their `{dim}` dimension, so their results don't fit one store; "
+        f"give all cases the same {dim}s",
+        "sweep",
     )
 
 

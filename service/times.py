@@ -102,6 +102,15 @@ class Clock:
         """Two times this close are one."""
         return 1e-11 * self.duration
 
+    def in_every_year(self, times: Array) -> Array:
+        """A row of these times for each year, from before the run until after it."""
+        years = np.arange(np.floor(-times[-1] / 365) - 1, np.ceil((self.duration - times[0]) / 365) + 2)[:, None]
+        if self.start is None:
+            return np.asarray(times + 365 * years)
+        moments = self.start + np.round(86400 * times).astype("m8[s]")
+        months = moments.astype("M8[M]")
+        return self.since_start((months + (12 * years).astype("m8[M]")).astype("M8[s]") + (moments - months))
+
     def regular(self, step: float) -> Array:
         """The ends of intervals of this length; the last may be shorter."""
         return np.append(step * np.arange(1, np.ceil(self.duration / step - 1e-9)), self.duration)

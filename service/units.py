@@ -11,6 +11,9 @@ NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _NUMBER_WITH_UNIT = re.compile(rf"({NUMBER})\s*(.*)")
 # pint evaluates what it parses, so it gets nothing but names with small powers.
 _FACTOR = re.compile(r"\s*([*./·]?)\s*([A-Za-zμ%]{1,20}|1)(?:(?:\^|\*\*)?(-?\d(?:\.5)?))?")
+# A pressure stands for a head of water, and a mass on an area for a depth of it.
+_WEIGHT, _DENSITY = "9806.65 Pa/m", "1000 kg/m^3"
+_AS_WATER = {"cm": _WEIGHT, "1/cm": f"1/({_WEIGHT})", "mm": _DENSITY, "mm/d": _DENSITY}
 
 
 @cache
@@ -45,6 +48,9 @@ def factor(unit: str, target: str) -> float:
         quantity = registry.parse_expression(source) * registry.Quantity(float(scaled[1]) if scaled else 1.0)
     except Exception:
         raise ValueError(f"{shown(unit)} is not a unit") from None
+    if target in _AS_WATER:
+        as_water = quantity / registry.parse_expression(_AS_WATER[target])
+        quantity = as_water if as_water.check(registry.parse_expression(wanted).dimensionality) else quantity
     try:
         return float(f"{(quantity / registry.parse_expression(wanted)).m_as('dimensionless'):.15g}")
     except Exception:

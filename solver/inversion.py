@@ -5,7 +5,7 @@ over wide steps, all solved in one batch, and a second set of steps shows how fa
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 from typing import NamedTuple
 
@@ -132,7 +132,13 @@ def search(
     best = min(ends, key=lambda end: end.misses @ end.misses)
     for widening in (1.0, 0.2):
         best = _descend(residuals, best.point, space, widening, 1e-3)
-    return _judged(residuals, *best, space, errors_are_known, least_error)
+    optimum = _judged(residuals, *best, space, errors_are_known, least_error)
+    if not optimum.determined.all() and (_WIDE * 4 * space.steps < space.high - space.low).all():
+        # A gentle slope that the model's roughness hides may show over wider steps.
+        wider = _judged(residuals, *best, replace(space, steps=_WIDE * space.steps), errors_are_known, least_error)
+        if wider.determined.all():
+            return replace(wider, on_bound=optimum.on_bound)
+    return optimum
 
 
 def _careful_slopes(residuals: Residuals, point: Array, space: Space) -> tuple[Array, Array]:

@@ -37,6 +37,7 @@ CASES = [
     ({"column.initial": {"theta": 0.5}}, "must be at most theta_s"),
     ({"column.surface": {"type": "head", "head": 0}}, "weather.precipitation: would be ignored"),
     ({"outputs.series": ["drainage"]}, "did you mean drainage_rate?"),
+    ({"column.initial.head": 100}, "in unsaturated soil it is negative"),
     ({"name": ""}, "name: must not be empty"),
     ({"members": 10**9}, "max_members"),
     ({"column.numerics.cell_size": 1e-4}, "max_cells"),
@@ -90,7 +91,7 @@ def test_a_member_table_may_hold_remarks_but_no_unused_numbers():
     def scenario(text):
         return column({f"{SOIL}.k_s": "$k_s", "table.file": "m.csv"}) | {"files": {"m.csv": text}}
 
-    remarked = scenario("ID,k_s,Remarks\n1,10.5,checked\n2,25,\n3,80,near the ditch\n")
+    remarked = scenario("ID,k_s,Remarks\n1,10.5,checked\n2,25,\n3,80,near the ditch\nMean,38.5,\nStdev,36.7,\n")
     assert list(run(remarked).k_s.values) == [10.5, 25, 80]
     notes = " ".join(vadose.check(remarked)["notes"])
     assert "left out the column Remarks" in notes
@@ -110,6 +111,12 @@ def test_units_and_yaml_numbers_are_read():
     assert run(
         column({f"{SOIL}.k_s": "1e-6 m/s", "column.depth": "1 m", f"{SOIL}.alpha": "3.6 1/m"})
     ).drainage.item() == pytest.approx(plain.drainage.item(), rel=1e-6)
+
+
+def test_a_head_may_be_a_pressure():
+    plain = run(column({"column.initial.head": -336.506, f"{SOIL}.alpha": 0.0490333}))
+    in_pascals = run(column({"column.initial.head": "-33 kPa", f"{SOIL}.alpha": "0.5 1/kPa"}))
+    assert in_pascals.transpiration.item() == pytest.approx(plain.transpiration.item(), rel=1e-5)
 
 
 def all_paths(data, path=""):

@@ -65,6 +65,7 @@ CHANGES = [
     ({"vegetation.cover": SERIES}, "vegetation.cover.times", [0, 15]),
     ({"vegetation.cover": SERIES}, "vegetation.cover.values", [0.2, 0.5]),
     ({"vegetation.cover": SERIES}, "vegetation.cover.interpolation", "step"),
+    ({"vegetation.cover": SERIES | {"times": ["2023-05-01", "2023-05-11"]}}, "vegetation.cover.yearly", True),
     (LEAVES, "vegetation.leaf_area_index", 1),
     (LEAVES, "vegetation.extinction", 0.7),
     ({}, "vegetation.crop_factor", 1.2),

@@ -148,3 +148,45 @@ def test_slabs_have_their_own_draws_with_the_asked_correlation():
     assert slabs.evaporation.item() == pytest.approx(
         run(column({"column.layers": layers, "column.accuracy": "fine"})).evaporation.item(), abs=0.05
     )
+
+
+def test_a_yearly_crop_returns_on_its_dates():
+    crop = {"times": ["2001-04-01", "2001-09-01"], "values": [1, 0], "interpolation": "step", "yearly": True}
+    changes = {
+        "column.weather": {"precipitation": 2, "potential_et": 1},
+        "column.period": {"start": "2023-01-01", "end": "2025-12-31"},
+        "column.vegetation.cover": crop,
+        "outputs.series": ["potential_transpiration_rate"],
+    }
+    demand = run(column(changes)).potential_transpiration_rate[0]
+    np.testing.assert_allclose(demand, demand.time.dt.month.isin(range(4, 9)), atol=1e-9)
+
+
+def over_clay(soil, root_depth, changes=None):
+    layers = [{"top": 0, "soil": "loam"}, {"top": 30, "soil": soil}, {"top": 60, "soil": "clay"}]
+    setting = {"column.layers": layers, "column.vegetation.root_depth": root_depth, "column.initial.head": -100}
+    setting |= {"column.vegetation.compensation": 0.3, "column.weather.precipitation": RAIN + [0] * 60}
+    return run(column(setting | (changes or {})))
+
+
+def test_roots_that_end_in_a_dry_sand_do_not_drink_from_the_clay_below():
+    at_boundary, short = (over_clay("sand", depth).transpiration.item() for depth in (60, 58))
+    assert at_boundary == pytest.approx(short, abs=1)
+
+
+def test_roots_through_a_gravel_seldom_need_a_second_attempt():
+    gravel = {"theta_r": 0.01, "theta_s": 0.35, "alpha": 0.5, "n": 4, "k_s": 50000}
+    changes = {"column.accuracy": "fine", "column.weather.precipitation": RAIN * 6, "column.layers.0.scale": "$scale"}
+    results = over_clay(gravel, 60, changes | {"members": 8, "random.scale": SPREAD})
+    assert (results.status == 1).all()
+    assert (results.attempts > 1).sum() <= 2
+
+
+def test_runoff_from_hourly_showers_needs_no_shorter_steps():
+    changes = {
+        "column.layers.0.soil": "sandy_clay",
+        "column.initial.head": -100,
+        "column.weather": {"precipitation": [0, 0, 60, 0, 0, 0, 0, 0] * 60, "potential_et": 3, "step": "1 h"},
+    }
+    usual, exact = (run(column(changes | extra)).runoff.item() for extra in ({}, {"column.numerics.max_step": 1e-3}))
+    assert usual == pytest.approx(exact, rel=0.1)

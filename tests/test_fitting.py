@@ -187,3 +187,19 @@ def test_relative_weights_are_safe_at_zero(truth):
 )
 def test_bad_fits_are_refused(changes, words):
     assert words in refusal(fit([{"variable": "evapotranspiration_rate", "days": [1, 2], "values": [3, 3]}], changes))
+
+
+def test_an_observation_keeps_its_time_of_day_and_its_error_takes_its_unit(truth):
+    def fitted(text):
+        return run(fit([{"variable": "theta", "depth": 10, "file": "o.csv"}]) | {"files": {"o.csv": text}})
+
+    theta = truth.theta.sel(depth=10).values[:15]
+    by_day = fitted("date,value,error\n" + "".join(f"2024-05-{i:02},{x},0.01\n" for i, x in enumerate(theta, 1)))
+    rows = "".join(f"2024-05-{i:02} 00:00,{100 * x},1\n" for i, x in enumerate(theta, 2))
+    at_midnight = fitted("date,value (%),error\n" + rows)
+    assert at_midnight.alpha[0] == pytest.approx(0.036, rel=1e-3)
+    assert at_midnight.alpha_high[0] == pytest.approx(by_day.alpha_high[0].item(), rel=1e-3)
+    unmarked = fit([{"variable": "theta", "depth": 10, "file": "o.csv"}]) | {
+        "files": {"o.csv": "date,value,error\n" + rows}
+    }
+    assert "if it is in %" in refusal(unmarked)

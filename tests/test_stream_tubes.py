@@ -128,7 +128,7 @@ def test_an_effective_soil_gives_the_mean_flux():
 
 def test_where_no_water_flows_there_is_no_effective_value():
     with pytest.warns(UserWarning, match="no one value of alpha"):
-        results = run(tubes({"stream_tubes.surface_head": -100}))
+        results = run(tubes({"stream_tubes.surface_head": -100, "random.a": FIELD, "stream_tubes.soil.alpha": "$a"}))
     assert np.isnan(results.effective_alpha).all()
     assert (results.flux == 0).all()
 

@@ -98,6 +98,7 @@ ROWS = "2024-05-13,1.5,2\n2024-05-14,0,3.25\n"
         b"Datum;Neerslag;ETref\n13-5-2024;1,5;2\n14-5-2024;0;3,25",
         b"Date\tRain (cm)\tET0 [mm/day]\r5/13/2024\t0.15\t2\r5/14/2024\t0\t3.25",
         b'"date","rain","pet"\n"14 May 2024","0","3.25"\n"13 May 2024","1.5","2"',
+        b"date,pr (kg m-2 d-1),pet\n" + ROWS.encode(),
         b"year doy P ETpot\n2024 134 1.5 2\n2024 135 0 3.25",
         b"# STN,YYYYMMDD,   RH, EV24\n  260,20240513,   15,   20\n  260,20240514,   -1, 32.5",
     ],
@@ -114,6 +115,7 @@ def test_spellings_of_one_table(tmp_path, content):
         (ROWS + "2024-05-15,1,2\n2024-05-18,1,2", "row 5"),
         (ROWS + "2024-05-14,1,2", "row 4"),
         (ROWS + "2024-05-15,-999,2", "row 4"),
+        (ROWS + "2024-05-15,999.9,2", "is missing"),
         (ROWS + "2024-05-15,1,5,2,5", "decimal commas"),
         ("2024-05-13,1,45\n2024-05-14,0,52", "units"),
     ],
@@ -122,6 +124,14 @@ def test_what_is_ambiguous_is_refused(rows, words):
     assert words in refusal(
         column({"column.weather": {"file": "w.csv"}}) | {"files": {"w.csv": "date,rain,pet\n" + rows}}
     )
+
+
+@pytest.mark.parametrize("days", [("01", "01", "01"), ("31", "28", "31")])
+def test_a_month_may_be_dated_by_its_first_or_last_day(days):
+    text = "date,rain (mm),pet (mm)\n" + "".join(f"2023-0{i}-{day},{i}0,5\n" for i, day in enumerate(days, 1))
+    changes = {"column.weather": {"file": "w.csv"}, "outputs.series": ["precipitation_rate"]}
+    results = run(column(changes) | {"files": {"w.csv": text}})
+    np.testing.assert_allclose(results.precipitation_rate[0], [10 / 31, 20 / 28, 30 / 31])
 
 
 def test_what_was_read_is_told():

@@ -263,6 +263,13 @@ class Column(Section):
                 self.initial_water_table(value) < 0,
                 "must not put the water table above the surface",
             )
+        if self.initial.head is not None and isinstance(self.surface, Atmosphere):
+            head = self.initial.head
+            yield (
+                "initial.head",
+                value(head.values[0] if isinstance(head, Profile) else head) > value(self.surface.max_ponding),
+                "is a pond at the surface, so must be at most surface.max_ponding; in unsaturated soil it is negative",
+            )
         if self.initial.theta is not None:
             yield from self._theta_conflicts(value, [*tops, value(self.depth)])
 

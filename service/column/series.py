@@ -27,6 +27,8 @@ class Series(Section):
     values: list[Any]
     interpolation: Interpolation
     """With `step`, a value holds from its time until the next."""
+    yearly: bool = False
+    """Repeat these times in every year, as for a crop."""
 
     @model_validator(mode="after")
     def _has_a_value_for_each_time(self) -> Self:
@@ -113,6 +115,18 @@ class Course:
         times = np.array([clock.days(moment, join(path, "times")) for moment in given.times])
         if (np.diff(times) <= 0).any():
             raise InputError("must rise", join(path, "times"))
+        if given.yearly:
+            if times[-1] - times[0] > 365:
+                raise InputError("must lie within one year, to be repeated `yearly`", join(path, "times"))
+            repeats = clock.in_every_year(times)
+            return cls(
+                np.maximum.accumulate(repeats.ravel()), given.values * len(repeats), given.interpolation == "linear"
+            )
+        if len(times) > 1 and (times[-1] < max(0, clock.duration - 365) or times[0] > clock.duration):
+            files.note(
+                f"the times of {path} run from {clock.text(times[0])} to {clock.text(times[-1])}, and its first "
+                f"and last values hold for the rest of the period; `yearly` repeats them"
+            )
         return cls(times, given.values, given.interpolation == "linear")
 
     @classmethod

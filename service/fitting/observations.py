@@ -73,12 +73,16 @@ def read_observations(given: Observations, model: Model, files: Files) -> Observ
             if depths is not None:
                 raise InputError("is given twice: here and in the file", "depth")
             depths = column
-        if (column := timed.more("error", variable.units)) is not None:
+        if (column := timed.more("error", variable.units, like_values=True)) is not None:
             if given.model_fields_set & {"error", "weights"}:
                 raise InputError("has `error` or `weights`, but the file has a column of errors too; leave one out")
             for index in np.flatnonzero(column <= 0)[:1]:
                 raise fault("the error must be above 0", index)
             errors = column
+        if whole_days and not given.variable.endswith("_rate"):
+            timed.table.note("each value stands for the end of its day; give a time of day for another moment")
+        if given.variable == "head" and (values > 0).all():
+            timed.table.note("all heads are positive, as in saturated soil; suctions need a minus sign")
     elif given.days:
         times, whole_days = np.array(given.days) - 1.0, True
     elif given.times:
@@ -96,10 +100,12 @@ def read_observations(given: Observations, model: Model, files: Files) -> Observ
         given.variable, times, np.array(given.over or 1.0) if given.over or whole_days else None
     )
     for index in np.flatnonzero((starts < -clock.slack) | (ends <= 0) | (ends > clock.duration * (1 + 1e-9)))[:1]:
-        raise fault(
-            f"{clock.text(times[index])} lies outside the period, {clock.text(0)} to {clock.text(clock.duration)}",
-            index,
-        )
+        last = clock.duration - (whole_days and clock.duration % 1 == 0)
+        raise fault(f"{clock.text(times[index])} lies outside the period, {clock.text(0)} to {clock.text(last)}", index)
+    if values is not None and given.variable.endswith("theta"):
+        for index in np.flatnonzero((values < 0) | (values > 1))[:1]:
+            cause = f"{values[index]:g} is no water content, which lies from 0 to 1; if it is in %, state that unit"
+            raise fault(cause, index) if given.file else InputError(cause, f"values.{index}")
     probe = Probe(
         given.variable, np.minimum(ends, clock.duration), starts, None if depths is None else depths + 0 * times
     )

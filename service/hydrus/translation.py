@@ -156,8 +156,10 @@ class _Translation:
             return {"type": "seepage_face" if on["SeepF"] else "free_drainage"}
         if on["qGWLF"]:
             above_surface, decay = on["GWL0L"] * basics.cm - self._nodes.depths[-1], -on["Bqh"] / basics.cm
-            if on["Aqh"] > 0 or decay <= 0 or above_surface < -1e-3 * self._nodes.depths[-1]:
-                _refuse("a deep drainage that does not fall with the depth of the water table (Aqh, Bqh, GWL0L)")
+            if on["Aqh"] > 0 or decay <= 0:
+                _refuse("a deep drainage that does not fall with the depth of the water table (Aqh or Bqh above 0)")
+            if above_surface < -1e-3 * self._nodes.depths[-1]:
+                _refuse("a deep drainage that peaks below the surface (GWL0L less than the profile's depth)")
             return {
                 "type": "water_table_discharge",
                 "q_ref": -on["Aqh"] * basics.rate * math.exp(-decay * above_surface),

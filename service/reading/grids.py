@@ -23,6 +23,7 @@ class Cells:
     values: np.ndarray  # numbers or text
     row_numbers: list[int]
     outside: np.ndarray  # where an ESRI grid has no data
+    cell_size: float | None = None  # as an ESRI grid states it, without a unit
 
     @classmethod
     def of(cls, rows: Sequence[Sequence[float | str]], row_numbers: list[int]) -> "Cells":
@@ -68,7 +69,9 @@ def read_grid(content: bytes, limits: Limits) -> Cells:
         if (len(rows), len(rows[0].cells) if rows else 0) != (header.get("nrows"), header.get("ncols")) or not rows:
             raise InputError("does not have the nrows and ncols that its header states")
         cells = Cells.of([row.cells for row in rows], [row.number for row in rows])
-        return Cells(cells.values, cells.row_numbers, cells.numbers() == header.get("nodata_value"))
+        return Cells(
+            cells.values, cells.row_numbers, cells.numbers() == header.get("nodata_value"), header.get("cellsize")
+        )
     if not rows:
         raise InputError("is empty")
     limits.check("max_tubes", len(rows) * len(rows[0].cells), "tubes")

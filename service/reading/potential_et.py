@@ -58,7 +58,7 @@ def compute_et(request: ComputedEt, file: WeatherFile, rows: np.ndarray, edges: 
     lacking = {
         method: [" or ".join(need) for need in needs if not usable & set(need)] for method, needs in _METHODS.items()
     }
-    tried = list(_METHODS) if request.method == "auto" else [request.method]
+    tried: list[str] = list(_METHODS) if request.method == "auto" else [request.method]
     if (method := next((method for method in tried if not lacking[method]), None)) is None:
         needs = "; ".join(f"{method} needs {', '.join(lacking[method])}" for method in tried)
         raise InputError(
@@ -115,6 +115,7 @@ def compute_et(request: ComputedEt, file: WeatherFile, rows: np.ndarray, edges: 
     file.table.note(
         f"potential_et computed by {method} from {', '.join(used)}: "
         f"{rates.sum():.1f} mm in {len(rows):,} records, {date_text(edges[0])} to {date_text(edges[-2])}"
+        + "".join(f"; {better} would need {', '.join(lacking[better])}" for better in tried[: tried.index(method)])
     )
     return rates
 

@@ -24,7 +24,11 @@ _UNIT_IN_BRACKETS = re.compile(r"(.*?)\s*[(\[]\s*(?:in )?([^()\[\]]*?)\s*[)\]]")
 _UNIT_AS_SUFFIX = re.compile(
     r"(.+?)(?:[_ ,]+in)?[_ ,]+(mm|cm|m|in|inch|inches)(?:(?:[_ /]|[_ ]per[_ ])(d|day|h|hr|hour|s))?", re.IGNORECASE
 )
-_SUMMARY = re.compile(r"(grand )?(totals?|sum|mean|average|totaal|summe|gesamt):?", re.IGNORECASE)
+_SUMMARY = re.compile(
+    r"((grand )?totals?|sum|mean|average|avg|median|min(imum)?|max(imum)?|count|sd|std?\.? ?dev|std|standard deviation"
+    r"|totaal|summe|gesamt)[.:]?",
+    re.IGNORECASE,
+)
 
 Text = Annotated[str, BeforeValidator(lambda value: str(value) if type(value) in (int, float) else value)]
 
@@ -70,6 +74,11 @@ def _is_data(row: Row) -> bool:
     filled = [cell for cell in row.cells if cell.lower() not in _BLANKS]
     values = sum(bool(_STARTS_AS_VALUE.match(cell)) and not re.match(r"1/\D|0\.1 \D", cell) for cell in filled)
     return not row.is_comment and values > 0 and 3 * values >= len(filled)
+
+
+def _is_summary(row: Row) -> bool:
+    """Its label comes before its numbers; a later `max` or `mean` is a remark."""
+    return bool(_SUMMARY.fullmatch(next(filter(None, row.cells))))
 
 
 def _width(cells: list[str]) -> int:
@@ -137,8 +146,8 @@ class Table:
                 above = rows.pop(0).cells
                 if any(re.search(r"[^\W\d]", cell) for cell in above):  # not a ruling of dashes
                     unit_cells = [cell.strip("()[] ") for cell in above]
-        if len(rows) > 1 and any(_SUMMARY.fullmatch(cell) for cell in rows[-1].cells):
-            self.note(f"left out the totals in row {rows.pop().number}")
+        while len(rows) > 1 and _is_summary(rows[-1]):
+            self.note(f"left out the totals or statistics in row {rows.pop().number}")
         if not rows:
             raise InputError("has column names but no rows of data")
 
@@ -205,6 +214,11 @@ class Table:
     @property
     def labels(self) -> list[str]:
         return [column.label for column in self.columns]
+
+    @property
+    def states_times_of_day(self) -> bool:
+        """A workbook can't tell a date from its midnight."""
+        return self._separator is not None and any(re.search(r"\d:\d\d", cell) for cell in self._rows[0].cells)
 
     def text(self, column: Column) -> list[str]:
         return [row.cells[column.place] if column.place < len(row.cells) else "" for row in self._rows]

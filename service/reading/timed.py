@@ -25,14 +25,19 @@ class Timed:
     days: Array  # since the start of the run
     values: Array
     whole_days: bool  # whether the rows name days, not moments
+    unit: str | None  # in which the file gives the values
 
     def fault(self, message: str, index: Any = None) -> InputError:
         return self.table.fault(message, None if index is None else self.rows[index])
 
-    def more(self, name: str, unit: str) -> Array | None:
-        """Another column, if the table has it."""
+    def more(self, name: str, unit: str, like_values: bool = False) -> Array | None:
+        """Another column, if the table has it. With `like_values` it has their unit, unless it states its own."""
         if (column := self.table.find(name)) is None:
             return None
+        column.unit = column.unit or (self.unit if like_values else None)
+        self.table.note(
+            f"{name} from column {column.label} in {self.table.source.units.get(name, column.unit) or unit}"
+        )
         values = self.table.quantity(name, column, unit)[self.rows]
         for index in np.flatnonzero(np.isnan(values))[:1]:
             raise self.fault(f"the {name} is missing; fill it in or remove the row", index)
@@ -46,7 +51,8 @@ def read_timed(
     table = Table(source, files, {"value", also_called, *more} | vocabulary_of(DATE_COLUMNS))
     table.check_options(["value", "time", *more, *DATE_COLUMNS])
     if "time" not in source.columns and (dates := read_dates(table)) is not None:
-        days, whole_days = clock.since_start(dates, "file"), bool((dates == dates.astype("M8[D]")).all())
+        days = clock.since_start(dates, "file")
+        whole_days = bool((dates == dates.astype("M8[D]")).all()) and not table.states_times_of_day
     elif column := table.find("time", {"t", "days"}):
         days, whole_days = table.complete(table.quantity("time", column, "d"), column), False
     elif column := table.find("day", {"day_number"}):
@@ -71,7 +77,6 @@ def read_timed(
     ]:
         raise table.fault(f"has the same time as row {table.row_numbers[rows[i]]}; remove one", rows[i + 1])
     skipped = f", leaving out {len(table) - len(rows)} rows without one" if len(rows) < len(table) else ""
-    table.note(
-        f"{len(rows):,} values from column {column.label} in {source.units.get('value', column.unit) or unit}{skipped}"
-    )
-    return Timed(table, rows, days[rows], values[rows], whole_days)
+    given_unit = source.units.get("value", column.unit)
+    table.note(f"{len(rows):,} values from column {column.label} in {given_unit or unit}{skipped}")
+    return Timed(table, rows, days[rows], values[rows], whole_days, given_unit)

@@ -16,6 +16,7 @@ from vadose.solver.laws import Array
 
 DAY = np.timedelta64(86400, "s")
 MISSING_CODES = (-99.0, -99.9, -99.99, -999.0, -999.9, -9999.0, -9999.9, -99999.0)
+_MISSING_DEPTHS = (999.9, 999.99, 9999.0, 9999.9, 99999.0)
 
 WEATHER_COLUMNS = {
     "precipitation": (
@@ -133,7 +134,10 @@ class WeatherFile:
         self._dates = dates[self._order]
         steps, counts = np.unique(np.diff(np.unique(dates)), return_counts=True)
         self.step = steps[counts.argmax()] if len(steps) else DAY
-        self._monthly = self.step >= 28 * DAY and bool((dates == dates.astype("M8[M]")).all())
+        if self.step >= 28 * DAY and (dates + DAY == (dates + DAY).astype("M8[M]")).all():
+            table.note("each date is the last of its month, and stands for that month")
+            self._dates = self._dates.astype("M8[M]").astype("M8[s]")
+        self._monthly = self.step >= 28 * DAY and bool((self._dates == self._dates.astype("M8[M]")).all())
         if self.step > DAY and len(dates) < 4 and not self._monthly:  # too few to tell long records from a gap
             self.step = DAY
 
@@ -192,8 +196,8 @@ class WeatherFile:
             column.unit = own.get(key_of(column.label)) or column.unit or (legend[1] if legend else None)
         return column
 
-    def values(self, column: Column, rows: np.ndarray, edges: np.ndarray) -> Array:
-        values = self.table.numbers(column, self.format.missing_codes)[rows]
+    def values(self, column: Column, rows: np.ndarray, edges: np.ndarray, more_codes: tuple[float, ...] = ()) -> Array:
+        values = self.table.numbers(column, self.format.missing_codes + more_codes)[rows]
         for i in np.flatnonzero(np.isnan(values))[:1]:
             count = int(np.isnan(values).sum())
             others = f" (and {count - 1} more)" if count > 1 else ""
@@ -218,7 +222,7 @@ class WeatherFile:
     def rates(self, name: str, rows: np.ndarray, edges: np.ndarray) -> Array:
         """Precipitation or potential ET in mm/d."""
         table, column, days = self.table, self.require(name), np.diff(edges) / DAY
-        values = self.values(column, rows, edges)
+        values = self.values(column, rows, edges, _MISSING_DEPTHS)
         if name == "precipitation" and self.format.trace is not None:
             values[values == self.format.trace] = 0
         unit = self._unit(name, column)

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from vadose.service import units
 from vadose.service.faults import Fault, InputError, choices, join, shown
 from vadose.service.files import Files
 from vadose.service.reading.table import Column, Table, TableFile, key_of
@@ -39,7 +38,6 @@ COLUMNS = {
     "distance": ("cm", "x position"),
 }
 _MISSING_CODES = (-9999.0, -9999.9, -99999.0)
-_CM_PER_HECTOPASCAL = 1.0197
 
 
 class Sheet:
@@ -96,11 +94,9 @@ class Sheet:
         if not self.has(name):
             return np.full(len(self.table), np.nan)
         column, unit = self.columns[name], str(COLUMNS[name][0])
-        values = self.table.numbers(column, _MISSING_CODES)  # which also finds a unit written beside the values
+        self.table.numbers(column, _MISSING_CODES)  # which finds a unit written beside the values
         given = self.table.source.units.get(name, column.unit)
         self._read[name] = column.label + (f" in {given or unit}" if (given or unit) != "1" else "")
-        if given and name in ("suction", "head", "h") and units.is_convertible(given, "hPa"):
-            return values * units.factor(given, "hPa") * _CM_PER_HECTOPASCAL
         return self.table.quantity(name, column, unit, _MISSING_CODES)
 
     def positive(self, name: str, or_zero: bool = False) -> Array:

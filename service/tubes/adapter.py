@@ -42,7 +42,8 @@ class TubesModel(Model):
         }
         # The flux is proportional to k_s, so that is always averaged arithmetically.
         averaged = [name for name, quantity in self._quantities.items() if name != "k_s" and quantity.above is not None]
-        self._effective = [name for name in averaged if name in in_space | self._maps.keys()] or averaged[:1]
+        self._varied = [name for name in averaged if name in in_space | self._maps.keys()]
+        self._effective = self._varied or averaged[:1]
 
         spacing = section.grid.spacing
         self.field_grid = FieldGrid(("y", "x"), (spacing, spacing), ("soil", "scale"))
@@ -96,7 +97,7 @@ class TubesModel(Model):
             pooled[f"effective_{key}_count"] = Variable(
                 "1",
                 f"how many values of {key} give the mean flux",
-                alarm=Alarm(f"no one value of {key} gives the mean flux", below=1),
+                alarm=Alarm(f"no one value of {key} gives the mean flux", below=1) if self._varied else None,
             )
         variables = {"flux": Variable("cm/d", "flux, positive downward", ("y", "x"), tiled=True)} | pooled
         for name in ("k_s", *self._effective):

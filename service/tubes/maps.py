@@ -62,7 +62,8 @@ def _cells(source: Map, files: Files) -> Cells:
     name = str(source.file)
     cells = files.once(("grid", name), lambda: read_grid(files.read(name), files.limits))
     without = f", {cells.outside.sum():,} of them without data" if cells.outside.any() else ""
-    files.note(f"{name}: a map of {cells.values.shape[0]:,} rows of {cells.values.shape[1]:,} tubes{without}")
+    size = f"; its cellsize of {cells.cell_size:g} has no unit, so grid.spacing counts" if cells.cell_size else ""
+    files.note(f"{name}: a map of {cells.values.shape[0]:,} rows of {cells.values.shape[1]:,} tubes{without}{size}")
     return cells
 
 

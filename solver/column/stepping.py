@@ -18,6 +18,8 @@ from vadose.solver.vectors import gather, load, maximum, minimum, scatter, splat
 _FULL_TOLERANCE_AT = 2.0
 _MOST_GROWTH = 4.0
 _REJECT_ABOVE = 6.0
+# Water that a step moves too early or too late evens out, but what it lets run off is gone.
+_RUNOFF_WEIGHT = 8.0
 
 
 @inlined
@@ -34,7 +36,7 @@ def has_converged(lane: Record, settings: Record, is_last: bool) -> bool:
 @inlined
 def step_error(lane: Record) -> float:
     """The water by which this step changed the flow past any depth, over the tolerance."""
-    return lane.flux_change * lane.step / lane.tolerance
+    return lane.flux_change * lane.step / lane.tolerance * (_RUNOFF_WEIGHT if lane.runoff_rate > 0 else 1.0)
 
 
 @inlined

@@ -63,7 +63,10 @@ def print_answer(answer: Answer) -> None:
             tables[None] |= {f"{100 * level:g} %": values[..., i] for i, level in enumerate(answer.coords["quantile"])}
         else:
             tables.setdefault(answer.extra.get(name), {})[name] = values
-    edges = [number_text(edge) for edge in answer.shared.get("edges", ())]
+    for figures in range(4, 16):
+        edges = [number_text(edge, figures=figures) for edge in answer.shared.get("edges", ())]
+        if len(set(edges)) == len(edges):
+            break
     labels = answer.coords | {"bin": np.array([f"{low} to {high}" for low, high in pairwise(edges)])}
     for extra, columns in tables.items():
         print()
