@@ -174,12 +174,18 @@ def test_roots_that_end_in_a_dry_sand_do_not_drink_from_the_clay_below():
     assert at_boundary == pytest.approx(short, abs=1)
 
 
-def test_roots_through_a_gravel_seldom_need_a_second_attempt():
+def test_roots_through_a_dry_gravel_need_no_second_attempt(shared):
     gravel = {"theta_r": 0.01, "theta_s": 0.35, "alpha": 0.5, "n": 4, "k_s": 50000}
-    changes = {"column.accuracy": "fine", "column.weather.precipitation": RAIN * 6, "column.layers.0.scale": "$scale"}
-    results = over_clay(gravel, 60, changes | {"members": 8, "random.scale": SPREAD})
-    assert (results.status == 1).all()
-    assert (results.attempts > 1).sum() <= 2
+    changes = {
+        "sweep.topsoil": ["loam", "silt", "clay"],
+        "column.layers.0.soil": "$topsoil",
+        "column.weather": {"file": shared / "data/weather/aquacrop_tunis_climate.txt"},
+        "column.period": {"start": "1980-01-01", "end": "1980-06-30"},
+        "column.vegetation.cover": 0.9,
+        "column.vegetation.stress": {"h1": -10, "h2": -25, "h3": -400, "h4": -16000},
+        "column.accuracy": "fine",
+    }
+    assert (over_clay(gravel, 60, changes).attempts == 1).all()
 
 
 def test_runoff_from_hourly_showers_needs_no_shorter_steps():

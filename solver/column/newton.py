@@ -148,9 +148,10 @@ def substitute(nodes: np.ndarray, lanes: np.ndarray, tables: np.ndarray, setting
             stress = minimum(maximum(stress, 0.0), (1.0 - new) * load(node.stress) + most_stress)
             # In a gravel the tangent can promise more water than the node holds, a debt that no later step could pay.
             wanted = step * demand * load(node.root_share)
-            available = maximum(0.95 * (load(node.water) - load(node.dry_water)) + step * gain, 0.0)
+            available = maximum(0.999 * (load(node.water) - load(node.dry_water)) + step * gain, 0.0)
             overdrawn = wanted * stress > available
             if in_any_lane(overdrawn):
+                nonlinearity = maximum(nonlinearity, (wanted * stress - available) / step)
                 stress = where(overdrawn, available / maximum(wanted, 1e-300), stress)
             store(node.trial_stress, stress)
             uptake_share += load(node.root_share) * stress
