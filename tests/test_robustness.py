@@ -5,6 +5,7 @@ from column_cases import balance_of
 from scenarios import LOAM, column, ensemble, run
 
 import vadose
+from vadose.loading import load_study
 
 TOTALS = ["transpiration", "evaporation", "runoff", "drainage", "storage_change"]
 
@@ -22,6 +23,14 @@ def test_all_textures_under_storms_and_droughts(shared, setup):
     assert np.abs(results.balance_error).max() < 0.05
     if setup.startswith("uniform"):
         assert hard_soils.excess_runoff(results).max() < 1
+
+
+def test_a_water_table_that_leaps_to_a_perched_zone_and_back_is_solved(shared):
+    study = load_study(hard_soils.scenario("layers, discharge", 10_000, seed=1))
+    _, model, batch = next(study.batches(np.zeros((0, 2), int), np.array([2886, 5472])))
+    results = model.solve(batch)
+    assert (results["status"] == 1).all()
+    assert np.abs(results["balance_error"]).max() < 0.05
 
 
 @pytest.mark.parametrize(("flux", "name"), [(-5, "dried_out"), (5, "overfilled")])

@@ -102,6 +102,8 @@ def linearise_bottom(
     kind, bottom, pieces = settings.bottom, nodes[len(nodes) - 1], settings.pieces
     flux, slope = lane.bottom, 0.0
     if kind == Bottom.DISCHARGE:
+        if settings.lagged_discharge and lane.iterations:
+            return
         # The saturated zone stores nothing, so the flux can be tied to a node at the water table, where it is
         # decided, and the matrix stays tridiagonal.
         update, depth = lane.iterations < _WATER_TABLE_UPDATES, 0.0
@@ -113,7 +115,9 @@ def linearise_bottom(
             lane.anchor_offset = depth + head
         depth = lane.anchor_offset - head
         flux = member.discharge * math.exp(-member.decay * max(depth, -member.max_ponding))
-        slope = member.decay * flux * head_slope if depth > -member.max_ponding else 0.0
+        slope = (
+            member.decay * flux * head_slope if depth > -member.max_ponding and not settings.lagged_discharge else 0.0
+        )
     elif kind == Bottom.FREE_DRAINAGE:
         flux, slope = conductivity_at(bottom, index, tables, pieces)
     elif kind != Bottom.FLUX:

@@ -6,7 +6,7 @@ import numpy as np
 
 from vadose.solver.column.grid import build_grids
 from vadose.solver.column.kernel import run_members
-from vadose.solver.column.problem import BALANCE, EFFORT, Numerics, Problem, Solution
+from vadose.solver.column.problem import BALANCE, EFFORT, Bottom, Numerics, Problem, Solution
 from vadose.solver.column.state import LANE, SETTINGS, SOIL, Inputs, Outputs, aligned_nodes
 from vadose.solver.status import Status
 from vadose.solver.stopping import STOP_FLAG, Stopped
@@ -24,6 +24,8 @@ class _Attempt:
     damping: float = 1.0
     max_iterations: int = 16
     tolerance_factor: float = 1.0
+    lagged_discharge: bool = False
+    max_step: float = np.inf
 
 
 _ATTEMPTS = (
@@ -45,6 +47,9 @@ _ATTEMPTS = (
         tolerance_factor=0.1,
     ),
 )
+# In a soil that stores next to nothing, the water table can leap up to a perched zone and back without end, and the
+# discharge with it. Held at its value from the start of each step, it lets the steps average the two.
+_LAGGED = _Attempt(least_implicitness=1, max_iterations=40, tolerance_factor=0.1, lagged_discharge=True, max_step=0.02)
 
 
 def solve(problem: Problem, numerics: Numerics) -> Solution:
@@ -76,7 +81,7 @@ def solve(problem: Problem, numerics: Numerics) -> Solution:
     root_nodes[geometries[:, 1] == 0] = 0
 
     unsolved, stop = np.arange(count), STOP_FLAG.get()
-    for attempt in _ATTEMPTS:
+    for attempt in (*_ATTEMPTS, _LAGGED) if problem.bottom == Bottom.DISCHARGE else _ATTEMPTS:
         effort["attempts"][unsolved] += 1
         for nodes in np.unique(effort["nodes"][unsolved]):
             queue = unsolved[effort["nodes"][unsolved] == nodes]
@@ -122,13 +127,13 @@ def _geometry(problem: Problem) -> np.ndarray:
 
 
 def _settings(problem: Problem, numerics: Numerics, attempt: _Attempt, nodes: int, root_nodes: int) -> np.ndarray:
-    tolerance = numerics.tolerance * attempt.tolerance_factor
+    tolerance, max_step = numerics.tolerance * attempt.tolerance_factor, min(numerics.max_step, attempt.max_step)
     # Some ten times what the hardest soils need: for each interval, and for a front to pass each node.
     budget = (30 * len(problem.times) + 10 * problem.times[-1] + 100 * nodes) / np.sqrt(tolerance)
     values = {
         "gravity": problem.gravity,
         "tolerance": tolerance,
-        "max_step": numerics.max_step,
+        "max_step": max_step,
         "least_implicitness": attempt.least_implicitness,
         "newton_change": attempt.newton_change,
         "newton_share": attempt.newton_share,
@@ -138,9 +143,10 @@ def _settings(problem: Problem, numerics: Numerics, attempt: _Attempt, nodes: in
         "evaporation": problem.evaporation,
         "initial_is_theta": problem.initial_is_theta,
         "compensated": (problem.members["compensation"] < 1).any(),
+        "lagged_discharge": attempt.lagged_discharge,
         "pieces": numerics.table_pieces,
         "root_nodes": root_nodes,
         "max_iterations": attempt.max_iterations,
-        "max_steps": numerics.patience * (numerics.max_steps or budget + 2 * problem.times[-1] / numerics.max_step),
+        "max_steps": numerics.patience * (numerics.max_steps or budget + 2 * problem.times[-1] / max_step),
     }
     return np.array([tuple(values[name] for name in SETTINGS.names or ())], SETTINGS)

@@ -54,7 +54,8 @@ SOIL = record("table head_scale k_scale theta_r theta_s")
 
 SETTINGS = record(
     "gravity tolerance max_step least_implicitness newton_change newton_share damping",
-    "surface bottom evaporation initial_is_theta compensated pieces root_nodes max_iterations max_steps",
+    "surface bottom evaporation initial_is_theta compensated pieces root_nodes max_iterations max_steps "
+    "lagged_discharge",
 )
 
 
