@@ -94,10 +94,10 @@ class Sheet:
         if not self.has(name):
             return np.full(len(self.table), np.nan)
         column, unit = self.columns[name], str(COLUMNS[name][0])
-        self.table.numbers(column, _MISSING_CODES)  # which finds a unit written beside the values
+        values = self.table.quantity(name, column, unit, _MISSING_CODES)  # which finds a unit written beside the values
         given = self.table.source.units.get(name, column.unit)
         self._read[name] = column.label + (f" in {given or unit}" if (given or unit) != "1" else "")
-        return self.table.quantity(name, column, unit, _MISSING_CODES)
+        return values
 
     def positive(self, name: str, or_zero: bool = False) -> Array:
         values = self.numbers(name)
